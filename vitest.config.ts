@@ -1,0 +1,18 @@
+import { defineConfig } from 'vitest/config';
+
+const shared = {
+  // Node runs the source itself, as in production, so worker threads and child processes see the same modules.
+  experimental: { viteModuleRunner: false, nodeLoader: false },
+  testTimeout: 120_000,
+  hookTimeout: 120_000,
+  expect: { poll: { timeout: 60_000, interval: 25 } },
+};
+
+export default defineConfig({
+  test: {
+    maxWorkers: 2,
+    projects: [
+      { test: { ...shared, name: 'default', include: ['**/*.test.ts'], exclude: ['node_modules', 'test/e2e'] } },
+    ],
+  },
+});
