@@ -1,4 +1,4 @@
-import type { JsonObject, JsonScalar, JsonValue, Long } from '../base/json.ts';
+import type { JsonScalar, JsonValue, Long } from '../base/json.ts';
 import type { Settings } from '../base/setting.ts';
 import type { Query } from './query/query.ts';
 
@@ -19,6 +19,7 @@ export interface SearchRequest extends HitsRequest {
   readonly rescore?: readonly Rescorer[];
   readonly slice?: Slice;
   readonly pit?: { readonly id: string; readonly keepAlive?: number };
+  readonly scroll?: boolean;
   readonly profile?: boolean;
   readonly statsGroups?: readonly string[];
 }
@@ -99,6 +100,7 @@ export interface NestedSort {
 export interface Collapse {
   readonly field: string;
   readonly innerHits: readonly InnerHitsRequest[];
+  readonly concurrentGroupSearches?: number;
 }
 
 export type Rescorer = { readonly windowSize?: number } & (
@@ -149,26 +151,4 @@ export interface TermStatistics {
   readonly fields: readonly { readonly field: string; readonly docCount: number; readonly tokenCount: number }[];
   /** `key` names a field and a term. */
   readonly terms: readonly { readonly key: string; readonly docFreq: number }[];
-}
-
-/** A shard's best hits, best first, in parallel arrays. */
-export interface RankedDocs {
-  /** Numbers in the concatenation of the shard's segments. */
-  readonly docs: readonly number[];
-  /** NaN where scores were not computed. */
-  readonly scores: readonly number[];
-  readonly sortValues?: readonly (readonly SortValue[])[];
-  readonly collapseKeys?: readonly SortValue[];
-}
-
-export interface ShardQueryResult extends RankedDocs {
-  readonly total: number;
-  readonly totalIsLowerBound: boolean;
-  /** NaN where there is none. */
-  readonly maxScore: number;
-  /** What each sort compares on this shard, so that shards which disagree are found out. */
-  readonly sortTypes?: readonly string[];
-  readonly timedOut: boolean;
-  readonly terminatedEarly?: boolean;
-  readonly profile?: JsonObject;
 }
