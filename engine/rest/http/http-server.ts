@@ -1,0 +1,160 @@
+import { createServer, type Server, type ServerResponse } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import type { SecureContextOptions } from 'node:tls';
+import Fastify, { type FastifyInstance, type FastifyReply, type FastifyRequest } from 'fastify';
+import { illegalArgument, SherdError } from '../../base/errors.ts';
+import type { NodeContext } from '../../coordinator/node-context.ts';
+import { errorReply } from '../error-reply.ts';
+import { RestRequest } from '../rest-request.ts';
+import { type Method, RestReply, type Route } from '../route.ts';
+import { AUTHENTICATION_CHALLENGE, authenticate, type Credentials } from './basic-auth.ts';
+import { type ReplyStyle, readReplyStyle, writeReply } from './reply-writer.ts';
+import { readBody } from './request-body.ts';
+
+/** A certificate and key that may be replaced while the server runs. */
+export interface RenewingCertificate {
+  current(): SecureContextOptions;
+  onChange(listener: () => void): void;
+}
+
+export interface HttpOptions {
+  readonly host: string;
+  readonly port: number;
+  readonly certificate?: RenewingCertificate;
+  /** Asked on each request, so that a changed password needs no restart. */
+  readonly credentials?: () => Credentials;
+}
+
+const METHODS: readonly Method[] = ['GET', 'HEAD', 'POST', 'PUT', 'DELETE'];
+const MAX_HEADER_BYTES = 64 * 1024;
+const IDLE_CONNECTION_MS = 10 * 60_000;
+
+/**
+ * The REST port. It is bound first and serves later, because a node tells the cluster its HTTP address when it joins;
+ * requests that come in between wait.
+ */
+export class HttpServer {
+  readonly #options: HttpOptions;
+  readonly #app: FastifyInstance;
+  readonly #starting = Promise.withResolvers<NodeContext>();
+  #node: NodeContext | undefined;
+
+  static async listen(options: HttpOptions, routes: readonly Route[]): Promise<HttpServer> {
+    const server = new HttpServer(options, await socketServer(options.certificate), routes);
+    await server.#app.listen({ host: options.host, port: options.port });
+    return server;
+  }
+
+  private constructor(options: HttpOptions, server: Server, routes: readonly Route[]) {
+    this.#options = options;
+    this.#app = Fastify({
+      serverFactory: (handler) => server.on('request', handler),
+      exposeHeadRoutes: false,
+      return503OnClosing: false,
+      forceCloseConnections: 'idle',
+      routerOptions: { ignoreTrailingSlash: true, ignoreDuplicateSlashes: true, maxParamLength: MAX_HEADER_BYTES },
+      frameworkErrors: (error, request, reply) => this.#refuse(request, reply, illegalArgument(error.message)),
+    });
+    // Any method may carry a body here, and `readBody` reads it, so fastify is told to parse none.
+    for (const method of METHODS) this.#app.addHttpMethod(method, { hasBody: false, overrideExisting: true });
+    for (const { methods, paths, parse } of routes) {
+      for (const path of paths) {
+        const url = path.replace(/\{(\w+)\}/g, ':$1');
+        this.#app.route({
+          method: [...methods],
+          url,
+          handler: (request, reply) => void this.#answer(request, reply, parse),
+        });
+      }
+    }
+    this.#app.setNotFoundHandler((request, reply) => this.#refuse(request, reply, this.#noHandler(request, reply)));
+    this.#app.setErrorHandler((error, request, reply) => this.#refuse(request, reply, error));
+  }
+
+  get port(): number {
+    return (this.#app.server.address() as AddressInfo).port;
+  }
+
+  serve(node: NodeContext): void {
+    this.#node = node;
+    this.#starting.resolve(node);
+  }
+
+  /** Stops listening, and resolves once the requests under way are answered or `grace` milliseconds have passed. */
+  async close(grace: number): Promise<void> {
+    const cutOff = setTimeout(() => this.#app.server.closeAllConnections(), grace);
+    const sweep = setInterval(() => this.#app.server.closeIdleConnections(), 50);
+    await this.#app.close();
+    clearTimeout(cutOff);
+    clearInterval(sweep);
+  }
+
+  async #answer(incoming: FastifyRequest, reply: FastifyReply, parse: Route['parse']): Promise<void> {
+    const [path, query] = splitUrl(incoming.url);
+    let style: ReplyStyle = {};
+    let warnings: readonly string[] = [];
+    try {
+      const { credentials } = this.#options;
+      if (credentials) authenticate(incoming.headers.authorization, credentials(), path);
+      let hangUp: AbortSignal | undefined;
+      const request = new RestRequest({
+        method: incoming.method as Method,
+        path,
+        pathParameters: incoming.params as Record<string, string>,
+        query,
+        headers: incoming.headers,
+        body: await readBody(incoming.raw),
+        hangUp: () => (hangUp ??= hangUpSignal(reply.raw)),
+      });
+      warnings = request.warnings;
+      style = readReplyStyle(request);
+      const operation = parse(request);
+      request.finish();
+      await writeReply(reply, await operation(this.#node ?? (await this.#starting.promise)), style, warnings);
+    } catch (error) {
+      if (!(error instanceof SherdError))
+        this.#node?.logger.error({ err: error, path }, 'a request failed unexpectedly');
+      const json = errorReply(error, style.errorTrace);
+      if (json.status === 401) reply.header('www-authenticate', AUTHENTICATION_CHALLENGE);
+      await writeReply(reply, new RestReply(json.status, { json }), { pretty: style.pretty }, warnings);
+    }
+  }
+
+  #refuse(request: FastifyRequest, reply: FastifyReply, error: unknown): void {
+    void this.#answer(request, reply, () => {
+      throw error;
+    });
+  }
+
+  #noHandler({ method, url }: FastifyRequest, reply: FastifyReply): SherdError {
+    const allowed = METHODS.filter((other) => this.#app.findRoute({ method: other, url }));
+    if (allowed.length === 0) return illegalArgument(`no handler found for uri [${url}] and method [${method}]`);
+    reply.header('allow', allowed.join(','));
+    const reason = `Incorrect HTTP method for uri [${url}] and method [${method}], allowed: [${allowed.join(', ')}]`;
+    return illegalArgument(reason, { status: 405 });
+  }
+}
+
+async function socketServer(certificate: RenewingCertificate | undefined): Promise<Server> {
+  const options = { maxHeaderSize: MAX_HEADER_BYTES, keepAliveTimeout: IDLE_CONNECTION_MS, noDelay: true };
+  if (!certificate) return createServer(options);
+  const https = await import('node:https');
+  const server = https.createServer({ ...options, ...certificate.current() });
+  certificate.onChange(() => server.setSecureContext(certificate.current()));
+  return server;
+}
+
+function splitUrl(url: string): [path: string, query: Map<string, string>] {
+  const mark = url.indexOf('?');
+  return mark < 0 ? [url, new Map()] : [url.slice(0, mark), new Map(new URLSearchParams(url.slice(mark + 1)))];
+}
+
+function hangUpSignal(response: ServerResponse): AbortSignal {
+  const controller = new AbortController();
+  const abort = (): void => {
+    if (!response.writableEnded) controller.abort(new SherdError('task_cancelled_exception', 'the client hung up'));
+  };
+  if (response.destroyed) abort();
+  else response.once('close', abort);
+  return controller.signal;
+}
