@@ -1,0 +1,40 @@
+import { illegalArgument } from '../base/errors.ts';
+import type { CommandContext, Outcome } from './command.ts';
+import { failCopy, handOverPrimary, removeFromInSync, startCopy } from './shard-commands.ts';
+import type { ClusterState } from './state.ts';
+
+/** Every change that can be asked of the master. Each is pure, and changes nothing if it throws. */
+const COMMANDS = {
+  startCopy,
+  failCopy,
+  removeFromInSync,
+  handOverPrimary,
+} satisfies Record<string, Handler<never>>;
+
+type Handler<Request> = (
+  state: ClusterState,
+  request: Request,
+  context: CommandContext,
+) => ClusterState | Outcome<unknown>;
+
+type Commands = typeof COMMANDS;
+
+export type CommandType = keyof Commands;
+export type RequestOf<Type extends CommandType> = Parameters<Commands[Type]>[1];
+export type ResultOf<Type extends CommandType> =
+  ReturnType<Commands[Type]> extends Outcome<infer Result> ? Result : undefined;
+
+export interface Command<Type extends CommandType = CommandType> {
+  readonly type: Type;
+  readonly request: RequestOf<Type>;
+}
+
+export function apply<Type extends CommandType>(
+  state: ClusterState,
+  { type, request }: Command<Type>,
+  context: CommandContext,
+): Outcome<ResultOf<Type>> {
+  if (!Object.hasOwn(COMMANDS, type)) throw illegalArgument(`this master does not know the command [${type}]`);
+  const outcome = (COMMANDS[type] as Handler<unknown>)(state, request, context);
+  return ('result' in outcome ? outcome : { state: outcome, result: undefined }) as Outcome<ResultOf<Type>>;
+}
