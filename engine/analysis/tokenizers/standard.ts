@@ -1,0 +1,78 @@
+import type { ObjectReader } from '../../base/object-reader.ts';
+import type { Tokenizer } from '../components.ts';
+import type { Token } from '../token.ts';
+import { asciiScanner, readMaxTokenLength } from './ascii-scanner.ts';
+import { DEAD, FIRST_ACCEPTING, START, TRANSITIONS, tokenType } from './word-automaton.ts';
+import { CLASS_COUNT, COMPLEX_CONTEXT, CONNECTOR, EXTEND, SOUTHEAST_ASIAN, wordBreakClass } from './word-break.ts';
+
+/** UTS #51 sequences: pictographs joined by ZWJ, keycaps, and flags. A text or emoji selector ends an element. */
+const MARKS = String.raw`[[\p{Grapheme_Extend}\p{Mc}\p{Emoji_Modifier}\p{Cf}]--[\u200b\ufe0e\ufe0f]]*`;
+const ELEMENT = String.raw`[\p{Extended_Pictographic}\p{Emoji_Modifier}]${MARKS}\ufe0f?`;
+const EMOJI = new RegExp(
+  [
+    String.raw`\u200d*${ELEMENT}(?:\u200d*(?<=\u200d)${ELEMENT})*`,
+    String.raw`[#*0-9]${MARKS}\ufe0f?\u20e3${MARKS}`,
+    String.raw`(?:\p{Regional_Indicator}${MARKS}){2}`,
+  ].join('|'),
+  'vy',
+);
+
+export function standardTokenizer(options: ObjectReader): Tokenizer {
+  const maxLength = readMaxTokenLength(options);
+  const tokenize = (text: string): Token[] => segmentWords(text, maxLength);
+  const isWordCharacter = (character: string): boolean => /\w/.test(character);
+  return {
+    tokenize,
+    scanner: (lowercase) => asciiScanner({ isWordCharacter, wordBreaks: true, maxLength, lowercase, tokenize }),
+  };
+}
+
+/** No match looks further than `maxLength` units from its start, so a longer word comes out in pieces. */
+function segmentWords(text: string, maxLength: number): Token[] {
+  const tokens: Token[] = [];
+  for (let start = 0; start < text.length; ) {
+    const limit = Math.min(text.length, start + maxLength);
+    let end = start;
+    let classes = 0;
+    let seen = 0;
+    for (let at = start, state = START; at < limit; ) {
+      const codePoint = text.codePointAt(at) ?? 0;
+      const wordClass = at === start ? leadingClass(codePoint) : wordBreakClass(codePoint);
+      state = TRANSITIONS[state * CLASS_COUNT + wordClass];
+      at += codePoint > 0xffff ? 2 : 1;
+      if (state === DEAD || at > limit) break;
+      seen |= 1 << wordClass;
+      if (state >= FIRST_ACCEPTING) [end, classes] = [at, seen];
+    }
+    const emojiEnd = start + emojiLength(text, start, limit);
+    if (end === start && emojiEnd === start) {
+      start = skipUnmatched(text, start, maxLength);
+      continue;
+    }
+    const type = emojiEnd >= end ? '<EMOJI>' : tokenType(classes);
+    end = Math.max(end, emojiEnd);
+    tokens.push({ term: text.slice(start, end), type, position: tokens.length, start, end });
+    start = end;
+  }
+  return tokens;
+}
+
+/** A Thai vowel sign extends what is before it, but can also begin a run of its own. */
+function leadingClass(codePoint: number): number {
+  const wordClass = wordBreakClass(codePoint);
+  return wordClass === EXTEND && COMPLEX_CONTEXT.test(String.fromCodePoint(codePoint)) ? SOUTHEAST_ASIAN : wordClass;
+}
+
+function emojiLength(text: string, start: number, limit: number): number {
+  if (text.charCodeAt(start) < 0xa9 && !(text.charCodeAt(start + 1) >= 0xa9)) return 0;
+  EMOJI.lastIndex = 0;
+  return EMOJI.exec(text.slice(start, limit))?.[0].length ?? 0;
+}
+
+/** Passes one character; or of a run of connectors, all that are too far from its end to begin a word. */
+function skipUnmatched(text: string, start: number, maxLength: number): number {
+  let end = start;
+  while (end < text.length && wordBreakClass(text.charCodeAt(end)) === CONNECTOR) end++;
+  if (end === start) return start + ((text.codePointAt(start) ?? 0) > 0xffff ? 2 : 1);
+  return end - start >= maxLength ? end - maxLength + 1 : end;
+}
