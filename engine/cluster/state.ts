@@ -1,6 +1,15 @@
 import type { ErrorRecord } from '../base/errors.ts';
 import type { JsonObject } from '../base/json.ts';
 import type { Settings } from '../base/setting.ts';
+import type {
+  ComponentTemplate,
+  DataStream,
+  IndexHistory,
+  IndexTemplate,
+  LegacyTemplate,
+  StoredPolicy,
+  StoredScript,
+} from './metadata/entries.ts';
 import type { IndexRouting } from './routing.ts';
 
 /** The newest version of the wire and file formats that this build can read and write. */
@@ -41,7 +50,7 @@ export interface ShardMetadata {
   readonly inSync: readonly string[];
 }
 
-export interface IndexMetadata {
+export interface IndexMetadata extends IndexHistory {
   readonly name: string;
   readonly uuid: string;
   readonly state: 'open' | 'close';
@@ -83,6 +92,12 @@ const EMPTY_COLLECTIONS = {
   tombstones: collection<Tombstone>(),
   /** By node id. */
   receipts: collection<Receipts>(),
+  dataStreams: collection<DataStream>(),
+  indexTemplates: collection<IndexTemplate>(),
+  componentTemplates: collection<ComponentTemplate>(),
+  legacyTemplates: collection<LegacyTemplate>(),
+  policies: collection<StoredPolicy>(),
+  scripts: collection<StoredScript>(),
 };
 
 export type Collections = Readonly<typeof EMPTY_COLLECTIONS>;

@@ -1,0 +1,13 @@
+import { booleanSetting, type Setting } from '../../base/setting.ts';
+
+// What replication and the coordinator obey. It is declared here because the master, below both, validates it.
+
+export const adaptiveReplicaSelection = booleanSetting(
+  'cluster.routing.use_adaptive_replica_selection',
+  true,
+  'dynamic',
+);
+
+export const indexSettings: readonly Setting<unknown>[] = [];
+
+export const clusterSettings: readonly Setting<unknown>[] = [adaptiveReplicaSelection];

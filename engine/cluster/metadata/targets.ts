@@ -1,0 +1,142 @@
+import { illegalArgument, indexNotFound } from '../../base/errors.ts';
+import type { JsonObject } from '../../base/json.ts';
+import { splitList } from '../../base/setting.ts';
+import type { AliasMetadata, ClusterState, IndexMetadata } from '../state.ts';
+import { checkBlocks } from './blocks.ts';
+import { expandDateMath } from './date-math-name.ts';
+import type { DataStream } from './entries.ts';
+import {
+  type AliasMember,
+  aliasesOf,
+  holderNamed,
+  indicesOf,
+  isDataStream,
+  writeIndexOf,
+  writeMember,
+} from './lookup.ts';
+import { type IndexSelection, indexClosed, type Reach, resolveReaches } from './resolve.ts';
+
+export interface SearchTarget {
+  readonly index: IndexMetadata;
+  /** The aliases through which it was reached. */
+  readonly aliases: readonly string[];
+  /** A document must match one of these. None if the index was also reached unfiltered. */
+  readonly filters: readonly JsonObject[] | undefined;
+  /** None means every shard. */
+  readonly routing: readonly string[] | undefined;
+}
+
+export interface DocumentTarget {
+  readonly index: IndexMetadata;
+  /** The request's, or else the alias's. */
+  readonly routing: string | undefined;
+  readonly alias: AliasMetadata | undefined;
+  /** Set if the request named a data stream, which takes only creates. */
+  readonly dataStream: DataStream | undefined;
+}
+
+/** The indices of a search, none of them closed or blocked. `routing` is the request's. */
+export function resolveSearch(
+  state: ClusterState,
+  selection: IndexSelection,
+  routing: readonly string[] | undefined,
+  now: number,
+): SearchTarget[] {
+  const byIndex = Map.groupBy(resolveReaches(state, selection, now), ({ index }) => index);
+  return Array.from(byIndex, ([index, reaches]) => {
+    checkBlocks(state, index, 'read');
+    const filters = reaches.map(({ alias }) => alias?.filter);
+    return {
+      index,
+      aliases: [...new Set(reaches.filter(({ alias }) => alias).map(({ name }) => name))],
+      filters: filters.every((filter) => filter !== undefined) ? [...new Set(filters)] : undefined,
+      routing: searchRouting(reaches, routing?.length ? routing : undefined),
+    };
+  });
+}
+
+/** Where a write to `name` goes; nowhere if nothing has that name yet. Throws if the index is closed or blocked. */
+export function resolveWrite(
+  state: ClusterState,
+  name: string,
+  routing: string | undefined,
+  now: number,
+): DocumentTarget | undefined {
+  const expanded = expandDateMath(name, now);
+  const holder = holderNamed(state, expanded);
+  const members = holder ? undefined : aliasesOf(state).get(expanded);
+  if (!holder && !members) return undefined;
+  const member = holder ? { holder } : members && writeMember(members);
+  if (!member) throw noWriteIndex(expanded);
+  const target = documentTarget(state, expanded, member, routing, 'write');
+  if (target.routing !== undefined && target.dataStream?.allowCustomRouting === false) {
+    throw illegalArgument(
+      `index request targeting data stream [${target.dataStream.name}] specifies a custom routing but the [allow_custom_routing] setting was not enabled in the data stream's template.`,
+    );
+  }
+  return target;
+}
+
+/** The one index that a get from `name` reads. Throws if there is none, or it is closed or blocked. */
+export function resolveGet(
+  state: ClusterState,
+  name: string,
+  routing: string | undefined,
+  now: number,
+): DocumentTarget {
+  const expanded = expandDateMath(name, now);
+  const named = holderNamed(state, expanded);
+  const members: readonly Member[] | undefined = named ? [{ holder: named }] : aliasesOf(state).get(expanded);
+  if (!members) throw indexNotFound(expanded);
+  const indices = members.flatMap(({ holder }) => indicesOf(state, holder));
+  if (indices.length === 1) return documentTarget(state, expanded, members[0], routing, 'read');
+  const kind = named ? 'data stream' : 'alias';
+  throw illegalArgument(
+    `${kind} [${expanded}] has more than one index associated with it [${indices.map(({ name }) => name).join(', ')}], can't execute a single index op`,
+  );
+}
+
+export function noWriteIndex(alias: string): Error {
+  return illegalArgument(
+    `no write index is defined for alias [${alias}]. The write index may be explicitly disabled using is_write_index=false or the alias points to multiple indices without one being designated as a write index`,
+  );
+}
+
+/** An index or a data stream that is named outright has no alias metadata. */
+type Member = Pick<AliasMember, 'holder'> & Partial<AliasMember>;
+
+function documentTarget(
+  state: ClusterState,
+  name: string,
+  { holder, metadata: alias }: Member,
+  routing: string | undefined,
+  level: 'read' | 'write',
+): DocumentTarget {
+  const index = writeIndexOf(state, holder);
+  if (index.state === 'close') throw indexClosed(index);
+  checkBlocks(state, index, level);
+  if (routing !== undefined && alias?.indexRouting !== undefined && routing !== alias.indexRouting) {
+    throw illegalArgument(
+      `Alias [${name}] has index routing associated with it [${alias.indexRouting}], and was provided with routing value [${routing}], rejecting operation`,
+    );
+  }
+  return {
+    index,
+    routing: routing ?? alias?.indexRouting,
+    alias,
+    dataStream: isDataStream(holder) ? holder : undefined,
+  };
+}
+
+/** The aliases' values that the request allows. As in Elasticsearch, a request that allows none narrows nothing. */
+function searchRouting(
+  reaches: readonly Reach[],
+  requested: readonly string[] | undefined,
+): readonly string[] | undefined {
+  const values = new Set<string>();
+  for (const { alias } of reaches) {
+    if (alias?.searchRouting === undefined) return requested;
+    for (const value of splitList(alias.searchRouting)) if (requested?.includes(value) ?? true) values.add(value);
+  }
+  return values.size > 0 ? [...values] : undefined;
+}
