@@ -5,6 +5,7 @@ import type { Command, CommandType, RequestOf, ResultOf } from './commands.ts';
 import { applyDiff, type StateDiff } from './diff.ts';
 import type { ConnectToMaster, MasterMessage, MasterStatus, NodeMessage } from './link.ts';
 import { MasterConnection } from './master-connection.ts';
+import type { NodeStamp } from './node-stamp.ts';
 import type { NodeReport } from './report.ts';
 import { reportInterval } from './settings.ts';
 import { type ClusterNode, type ClusterState, emptyState, settingsOf } from './state.ts';
@@ -13,7 +14,7 @@ export interface ClusterClientOptions {
   readonly node: ClusterNode;
   readonly clusterName: string;
   /** The cluster that the data directory belongs to. It is stamped before the first state is applied. */
-  readonly stamp: { readonly clusterId: string | undefined; joined(clusterId: string): Promise<void> };
+  readonly stamp: Omit<NodeStamp, 'nodeId'>;
   readonly connect: ConnectToMaster;
   /** Called at each join, before each `failCopy`, and every `cluster.info.update.interval`. */
   readonly report: () => NodeReport;

@@ -43,7 +43,8 @@ export function applyDiff(before: ClusterState | undefined, { base, header, coll
   return state as unknown as ClusterState;
 }
 
-function headerOf(state: ClusterState): object {
+/** A state less its collections. */
+export function headerOf(state: ClusterState): object {
   return patched(state, { set: {}, unset: COLLECTION_NAMES });
 }
 

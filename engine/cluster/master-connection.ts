@@ -10,10 +10,11 @@ import {
   type NodeMessage,
   SILENT_HEARTBEATS,
 } from './link.ts';
+import type { NodeStamp } from './node-stamp.ts';
 
 interface Options {
   readonly connect: ConnectToMaster;
-  readonly stamp: { readonly clusterId: string | undefined; joined(clusterId: string): Promise<void> };
+  readonly stamp: Omit<NodeStamp, 'nodeId'>;
   readonly clock: Clock;
   readonly logger: Logger;
 }

@@ -18,3 +18,14 @@ export interface NodeReport {
 
 /** By node id. A node that has not spoken to this master yet has none. */
 export type NodeReports = ReadonlyMap<string, NodeReport>;
+
+const indexed = new WeakMap<NodeReport, ReadonlyMap<string, readonly StoredCopy[]>>();
+
+export function storedCopy(report: NodeReport | undefined, uuid: string, shard: number): StoredCopy | undefined {
+  const copies = report && indexed.getOrInsertComputed(report, byIndex).get(uuid);
+  return copies?.find((copy) => copy.shard === shard);
+}
+
+function byIndex({ copies }: NodeReport): Map<string, StoredCopy[]> {
+  return Map.groupBy(copies, ({ uuid }) => uuid);
+}

@@ -10,7 +10,6 @@ export type UnassignedReason =
   | 'INDEX_CREATED'
   | 'REPLICA_ADDED'
   | 'NODE_LEFT'
-  | 'NODE_RESTARTING'
   | 'PRIMARY_FAILED'
   | 'ALLOCATION_FAILED'
   | 'REROUTE_CANCELLED'
@@ -26,7 +25,7 @@ export interface UnassignedInfo {
   readonly lastNode?: string;
   /** It waits for `lastNode` to come back. */
   readonly delayed?: boolean;
-  /** The allocator found no node that may ever take it, as things stand. */
+  /** The allocator found no node that may take it. */
   readonly refused?: boolean;
 }
 
@@ -58,6 +57,8 @@ export interface AssignedCopy {
   readonly unassigned?: UnassignedInfo;
   /** On the target of a move: the id of the relocating copy. A target is a replica until the hand-over. */
   readonly replaces?: string;
+  /** How often in a row, and when last, a move of this copy failed. */
+  readonly failedMoves?: { readonly failures: number; readonly at: number };
 }
 
 export type ShardCopy = UnassignedCopy | AssignedCopy;

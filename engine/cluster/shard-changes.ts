@@ -1,6 +1,7 @@
 import {
   type AssignedCopy,
   copiesOf,
+  type IndexRouting,
   isActive,
   isAssigned,
   type RecoverySource,
@@ -12,7 +13,7 @@ import {
   type UnassignedInfo,
   withoutTargets,
 } from './routing.ts';
-import { type ClusterState, type ShardMetadata, withEntry, withIndex } from './state.ts';
+import type { ClusterState, IndexMetadata, ShardMetadata } from './state.ts';
 
 /**
  * All that the state says of one shard. The functions here are its only transitions, and they keep two invariants:
@@ -28,17 +29,38 @@ export function shardOf(state: ClusterState, id: ShardId): Shard | undefined {
   return index?.uuid === id.uuid && copies ? { ...index.shards[id.shard], copies } : undefined;
 }
 
-export function withShard(state: ClusterState, id: ShardId, { copies, primaryTerm, inSync }: Shard): ClusterState {
+export function shardsOf(index: IndexMetadata, routing: IndexRouting): Shard[] {
+  return routing.shards.map((copies, number) => ({ ...index.shards[number], copies }));
+}
+
+export function withShard(state: ClusterState, id: ShardId, shard: Shard): ClusterState {
   const index = state.indices.get(id.index);
   const routing = state.routing.get(id.index);
   if (!index || !routing) return state;
-  const routed =
-    routing.shards[id.shard] === copies
-      ? state
-      : withEntry(state, 'routing', id.index, { ...routing, shards: routing.shards.with(id.shard, copies) });
-  const before = index.shards[id.shard];
-  if (before.primaryTerm === primaryTerm && before.inSync === inSync) return routed;
-  return withIndex(routed, { ...index, shards: index.shards.with(id.shard, { primaryTerm, inSync }) });
+  return withShards(state, new Map([[id.index, shardsOf(index, routing).with(id.shard, shard)]]));
+}
+
+/** Replaces all the shards of some indices, by name. What is the same as before keeps its identity. */
+export function withShards(state: ClusterState, changed: ReadonlyMap<string, readonly Shard[]>): ClusterState {
+  let indices: Map<string, IndexMetadata> | undefined;
+  let routing: Map<string, IndexRouting> | undefined;
+  for (const [name, shards] of changed) {
+    const index = state.indices.get(name);
+    if (!index) continue;
+    const routed = state.routing.get(name);
+    if (shards.some(({ copies }, number) => copies !== routed?.shards[number])) {
+      routing ??= new Map(state.routing);
+      routing.set(name, { uuid: index.uuid, shards: shards.map(({ copies }) => copies) });
+    }
+    const differs = ({ primaryTerm, inSync }: Shard, number: number): boolean =>
+      primaryTerm !== index.shards[number].primaryTerm || inSync !== index.shards[number].inSync;
+    if (shards.some(differs)) {
+      indices ??= new Map(state.indices);
+      indices.set(name, { ...index, shards: shards.map(({ primaryTerm, inSync }) => ({ primaryTerm, inSync })) });
+    }
+  }
+  if (!indices && !routing) return state;
+  return { ...state, indices: indices ?? state.indices, routing: routing ?? state.routing };
 }
 
 export function findCopy({ copies }: Shard, copyId: string): AssignedCopy | undefined {
@@ -74,8 +96,8 @@ export function start(shard: Shard, copy: AssignedCopy): Shard {
 }
 
 /** `target` is in sync, and replaces the primary. */
-export function handOver(shard: Shard, target: AssignedCopy): Shard {
-  return promote(drop(shard, shard.copies[0]), target);
+export function handOver(shard: Shard, target: AssignedCopy, now: number): Shard {
+  return promote(drop(withoutRecoveries(shard, now), shard.copies[0]), target);
 }
 
 /** Takes a copy out of the routing table and out of the in-sync set, and leaves nothing in its place. */
@@ -94,20 +116,29 @@ export function withoutInSync(shard: Shard, copyIds: readonly string[]): Shard {
  */
 export function unassign(shard: Shard, copy: AssignedCopy, info: UnassignedInfo): Shard {
   const source = copy.replaces === undefined ? undefined : findCopy(shard, copy.replaces);
-  if (source) return replaceCopy(replaceCopy(shard, copy), source, started(source));
+  if (source) {
+    const failures = (source.failedMoves?.failures ?? 0) + 1;
+    const failed = info.reason === 'ALLOCATION_FAILED' && { failedMoves: { failures, at: info.at } };
+    return replaceCopy(replaceCopy(shard, copy), source, { ...started(source), ...failed });
+  }
   if (copy.primary) return failOver(shard, copy, info);
   const target = targetOf(shard.copies, copy);
   if (!target) return replaceCopy(shard, copy, unassignedCopy(false, info));
   return replaceCopy(replaceCopy(shard, copy), target, { ...target, replaces: undefined, unassigned: info });
 }
 
-function failOver(shard: Shard, primary: AssignedCopy, info: UnassignedInfo): Shard {
-  // Recoveries fed on the lost primary, so they start over.
+/** Recoveries feed on the primary, so they start over when it changes. */
+function withoutRecoveries(shard: Shard, at: number): Shard {
   let next = shard;
   for (const copy of shard.copies) {
     if (copy.state !== 'initializing' || copy.primary) continue;
-    next = unassign(next, copy, { reason: 'PRIMARY_FAILED', at: info.at, failures: 0, lastNode: copy.node });
+    next = unassign(next, copy, { reason: 'PRIMARY_FAILED', at, failures: 0, lastNode: copy.node });
   }
+  return next;
+}
+
+function failOver(shard: Shard, primary: AssignedCopy, info: UnassignedInfo): Shard {
+  const next = withoutRecoveries(shard, info.at);
   const target = targetOf(next.copies, next.copies[0]);
   const others = { ...next, copies: next.copies.slice(1) };
   if (target) return promote(others, target);
@@ -116,9 +147,9 @@ function failOver(shard: Shard, primary: AssignedCopy, info: UnassignedInfo): Sh
   return promote({ ...next, copies: [...others.copies, unassignedCopy(false, info)] }, heir);
 }
 
-/** `shard` has no primary. A move of the heir is called off, as its target was recovering from the old primary. */
+/** `shard` has no primary, and no recoveries. */
 function promote(shard: Shard, heir: AssignedCopy): Shard {
-  const replicas = shard.copies.filter((copy) => copy !== heir && copy.replaces !== heir.id);
+  const replicas = shard.copies.filter((copy) => copy !== heir);
   const copies = [{ ...started(heir), primary: true }, ...replicas];
   return { ...shard, copies, primaryTerm: shard.primaryTerm + 1 };
 }

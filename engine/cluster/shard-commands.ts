@@ -37,11 +37,15 @@ export function removeFromInSync(
 }
 
 /** The started target of the primary's move takes over under a new term, and the old primary leaves the set. */
-export function handOverPrimary(state: ClusterState, request: FromPrimary & { readonly copyId: string }): ClusterState {
+export function handOverPrimary(
+  state: ClusterState,
+  request: FromPrimary & { readonly copyId: string },
+  { now }: CommandContext,
+): ClusterState {
   const shard = shardLedBy(state, request);
   const target = targetOf(shard.copies, shard.copies[0]);
   if (target?.id !== request.copyId || target.state !== 'started') throw notAssigned(request.shardId, request.copyId);
-  return withShard(state, request.shardId, handOver(shard, target));
+  return withShard(state, request.shardId, handOver(shard, target, now));
 }
 
 /** A node gives up its own copy. If that is the primary, an in-sync replica takes over. */

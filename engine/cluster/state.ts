@@ -62,6 +62,8 @@ export interface IndexMetadata extends IndexHistory {
   readonly routingShards: number;
   /** By shard number. */
   readonly shards: readonly ShardMetadata[];
+  /** Its `read_only_allow_delete` block was set because of a full disk, and so lifts by itself. */
+  readonly flooded?: boolean;
 }
 
 export interface Tombstone {
