@@ -1,3 +1,4 @@
+import { floorMod } from '../../base/dates/calendar.ts';
 import type { IndexMetadata } from '../state.ts';
 import { murmur3 } from './murmur3.ts';
 import { routingPartitionSize } from './settings.ts';
@@ -33,8 +34,4 @@ export function sourceShardsOf(shard: number, targetShards: number, sourceShards
 
 function shardOfHash({ routingShards, shards }: IndexMetadata, hash: number): number {
   return Math.floor(floorMod(hash | 0, routingShards) / (routingShards / shards.length));
-}
-
-function floorMod(value: number, modulus: number): number {
-  return ((value % modulus) + modulus) % modulus;
 }

@@ -43,6 +43,7 @@ class SettingCatalogue {
   validate(changes: SettingChanges): void {
     for (const [key, value] of Object.entries(changes)) {
       if (value === null && isWildcard(key)) continue;
+      if (isWildcard(key)) throw illegalArgument(`setting [${key}] is a pattern, and so can only be reset with null`);
       const setting = this.#find(key);
       if (!setting) throw illegalArgument(this.#refusal(key));
       if (value !== null) setting.get({ [key]: value });

@@ -1,0 +1,69 @@
+import { illegalArgument } from '../../base/errors.ts';
+import type { CommandContext, Outcome } from '../command.ts';
+import { checkShardLimit } from '../shard-limit.ts';
+import { type ClusterState, type IndexMetadata, settingsOf, withIndex, withoutIndex } from '../state.ts';
+import { checkBlocks } from './blocks.ts';
+import { withoutBackingIndex, withStream } from './data-streams.ts';
+import { parentStream } from './lookup.ts';
+import { type IndexSelection, resolveIndices, resolveReaches, selectsAll } from './resolve.ts';
+import { creationDate, destructiveRequiresName } from './settings.ts';
+
+export interface OnIndices {
+  readonly selection: IndexSelection;
+}
+
+export function deleteIndices(state: ClusterState, { selection }: OnIndices, { now }: CommandContext): ClusterState {
+  checkDestructive(state, selection);
+  const reaches = resolveReaches(state, { ...selection, ignoreAliases: true, forbidClosed: false }, now);
+  const stream = reaches.find(({ index, holder, byPattern }) => holder !== index && !byPattern)?.holder;
+  if (stream)
+    throw illegalArgument(`[${stream.name}] is a data stream; delete it with DELETE /_data_stream/${stream.name}`);
+  const indices = new Set(reaches.filter(({ index, holder }) => holder === index).map(({ index }) => index));
+  // A target is younger than its source, so the two can go in one request.
+  const youngestFirst = [...indices].sort(
+    (left, right) => creationDate.get(right.settings) - creationDate.get(left.settings),
+  );
+  return youngestFirst.reduce((next, index) => removeIndex(next, index, now), state);
+}
+
+/** Takes the index out of its data stream too. */
+export function removeIndex(state: ClusterState, index: IndexMetadata, now: number): ClusterState {
+  checkBlocks(state, index, 'delete_index');
+  for (const { name, resizeSource, shards } of state.indices.values()) {
+    if (resizeSource?.uuid !== index.uuid || shards.every(({ inSync }) => inSync.length > 0)) continue;
+    throw illegalArgument(`index [${index.name}] cannot be deleted while [${name}] is still being made from it`);
+  }
+  const stream = parentStream(state, index.name);
+  return withoutIndex(stream ? withStream(state, withoutBackingIndex(stream, index.name)) : state, index, now);
+}
+
+/** Opens or closes. A closed index keeps its copies allocated and in sync; it only refuses reads and writes. */
+export function setIndexState(
+  state: ClusterState,
+  { selection, to }: OnIndices & { readonly to: IndexMetadata['state'] },
+  { now }: CommandContext,
+): Outcome<{ indices: string[] }> {
+  checkDestructive(state, selection);
+  const changing = resolveIndices(state, { ...selection, forbidClosed: false }, now).filter(
+    (index) => index.state !== to,
+  );
+  let next = state;
+  for (const index of changing) {
+    checkBlocks(state, index, 'metadata_write');
+    const stream = parentStream(state, index.name);
+    if (to === 'close' && stream?.indices.at(-1) === index.name) {
+      throw illegalArgument(`cannot close the following data stream write indices [${index.name}]`);
+    }
+    next = withIndex(next, { ...index, state: to });
+  }
+  checkShardLimit(state, next);
+  return { state: next, result: { indices: changing.map(({ name }) => name) } };
+}
+
+/** A pattern with some name in it is allowed; one that means every index must have been allowed beforehand. */
+export function checkDestructive(state: ClusterState, { expressions }: IndexSelection): void {
+  const meansAll = selectsAll(expressions) || expressions.some((expression) => /^(\*+|_all)$/.test(expression));
+  if (meansAll && destructiveRequiresName.get(settingsOf(state))) {
+    throw illegalArgument('Wildcard expressions or all indices are not allowed');
+  }
+}
