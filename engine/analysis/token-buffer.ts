@@ -10,13 +10,13 @@ import type { Token } from './token.ts';
  */
 export class TokenBuffer {
   count = 0;
-  bytes: Buffer = Buffer.alloc(1024);
-  termStarts = new Int32Array(257);
+  bytes: Buffer = Buffer.alloc(0);
+  termStarts = new Int32Array(1);
   /** From 0 within the value, never falling. */
-  positions = new Int32Array(256);
+  positions = new Int32Array(0);
   /** In UTF-16 units within the value. */
-  startOffsets = new Int32Array(256);
-  endOffsets = new Int32Array(256);
+  startOffsets = new Int32Array(0);
+  endOffsets = new Int32Array(0);
   /** How many positions the value takes, holes at its end included. */
   positionCount = 0;
   /** The value's length in UTF-16 units. */
@@ -48,6 +48,20 @@ export class TokenBuffer {
     this.positions[index] = basePosition + position;
     this.startOffsets[index] = baseOffset + start;
     this.endOffsets[index] = baseOffset + end;
+  }
+
+  copy(): TokenBuffer {
+    const { count, positionCount, textLength } = this;
+    return Object.assign(new TokenBuffer(), {
+      count,
+      positionCount,
+      textLength,
+      bytes: Buffer.from(this.bytes.subarray(0, this.termStarts[count])),
+      termStarts: this.termStarts.slice(0, count + 1),
+      positions: this.positions.slice(0, count),
+      startOffsets: this.startOffsets.slice(0, count),
+      endOffsets: this.endOffsets.slice(0, count),
+    });
   }
 
   term(index: number): string {

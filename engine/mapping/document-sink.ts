@@ -61,3 +61,6 @@ export interface DocumentSink {
   /** To be given back in the order of the calls, with the same type and value. A number may have a fraction. */
   addStored(field: SinkField, value: StoredValue): void;
 }
+
+/** The part of a sink that takes one document's values. */
+export type ValueSink = Omit<DocumentSink, 'startDocument' | 'startNestedDocument'>;

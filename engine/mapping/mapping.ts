@@ -1,6 +1,10 @@
 import type { IndexAnalyzers } from '../analysis/index-analyzers.ts';
 import type { JsonObject } from '../base/json.ts';
+import type { Settings } from '../base/setting.ts';
+import type { RootDefinition } from './definition.ts';
 import type { FieldType } from './field-type.ts';
+import type { ObjectNode } from './object-node.ts';
+import type { SourceFilter } from './source-filter.ts';
 
 export interface ObjectType {
   /** The full path. */
@@ -25,6 +29,15 @@ export interface Mapping {
   readonly nestedPaths: readonly string[];
   /** What counts towards `index.mapping.total_fields.limit`. */
   readonly fieldCount: number;
+
+  // What parsing a document needs.
+  readonly settings: Settings;
+  readonly definition: RootDefinition;
+  readonly root: ObjectNode;
+  /** In an index of a data stream, the field of which each document must have one value. */
+  readonly timestampField: FieldType | undefined;
+  /** Present if `_source` has includes or excludes. */
+  readonly sourceFilter: SourceFilter | undefined;
 
   /** By full name, multi-fields and metadata fields included. An alias gives its target, whose `name` then differs. */
   field(name: string): FieldType | undefined;

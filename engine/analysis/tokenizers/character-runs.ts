@@ -4,6 +4,7 @@ import type { Token } from '../token.ts';
 import { asciiScanner, readMaxTokenLength } from './ascii-scanner.ts';
 
 /** Java's `Character.isWhitespace`, to which a no-break space is no space. */
+// biome-ignore lint/suspicious/noControlCharactersInRegex: Java counts the four ASCII separators as whitespace.
 const WHITESPACE = /[[\p{Z}\t-\r\x1c-\x1f]--[\u00a0\u2007\u202f]]/v;
 
 export function whitespaceTokenizer(options: ObjectReader): Tokenizer {

@@ -6,13 +6,16 @@ import { DEAD, FIRST_ACCEPTING, START, TRANSITIONS, tokenType } from './word-aut
 import { CLASS_COUNT, COMPLEX_CONTEXT, CONNECTOR, EXTEND, SOUTHEAST_ASIAN, wordBreakClass } from './word-break.ts';
 
 /** UTS #51 sequences: pictographs joined by ZWJ, keycaps, and flags. A text or emoji selector ends an element. */
-const MARKS = String.raw`[[\p{Grapheme_Extend}\p{Mc}\p{Emoji_Modifier}\p{Cf}]--[\u200b\ufe0e\ufe0f]]*`;
-const ELEMENT = String.raw`[\p{Extended_Pictographic}\p{Emoji_Modifier}]${MARKS}\ufe0f?`;
+const MARK = String.raw`[[\p{Grapheme_Extend}\p{Mc}\p{Emoji_Modifier}\p{Cf}]--[\u200b\ufe0e\ufe0f]]`;
+const MARKS = `${MARK}*`;
+/** Lucene's Unicode 12 also counts stars, chess pieces, game tiles and the like, which later versions left out. */
+const PICTOGRAPH = String.raw`[\p{Extended_Pictographic}\u2388\u2605\u2607-\u2612\u2614-\u2685\u2690-\u2705\u2708-\u2712\u2765-\u2767\u{1f000}-\u{1f0ff}\u{1f300}-\u{1f3fa}\u{1f400}-\u{1f53d}\u{1f546}-\u{1f64f}\u{1f680}-\u{1f6ff}\u{1fa00}-\u{1faff}]`;
+const ELEMENT = String.raw`(?:\u200d*${PICTOGRAPH}${MARKS}\ufe0f?|\p{Emoji_Modifier}${MARKS})`;
 const EMOJI = new RegExp(
   [
-    String.raw`\u200d*${ELEMENT}(?:\u200d*(?<=\u200d)${ELEMENT})*`,
+    String.raw`${ELEMENT}(?:\u200d?(?<=\u200d)${ELEMENT})*`,
     String.raw`[#*0-9]${MARKS}\ufe0f?\u20e3${MARKS}`,
-    String.raw`(?:\p{Regional_Indicator}${MARKS}){2}`,
+    String.raw`(?:\p{Regional_Indicator}[${MARK}\ufe0e\ufe0f]*){2}`,
   ].join('|'),
   'vy',
 );

@@ -1,0 +1,114 @@
+import type { Analyzer } from '../../analysis/analyzer.ts';
+import { TokenBuffer } from '../../analysis/token-buffer.ts';
+import { illegalArgument } from '../../base/errors.ts';
+import { INDEX_OPTIONS, MAX_TERM_BYTES, type ValueSink } from '../document-sink.ts';
+import type { FieldAnalyzers } from '../field-type.ts';
+import {
+  booleanParameter,
+  choiceParameter,
+  countParameter,
+  INDEX,
+  normsParameter,
+  parameterValue,
+  SIMILARITY,
+  STORE,
+  stringParameter,
+  UPDATABLE,
+} from '../parameters.ts';
+import type { Scalar } from '../scalar.ts';
+import type { FieldKind, FieldSpec, Outcome } from './field.ts';
+import { StringField } from './string-field.ts';
+
+const ANALYZER = stringParameter('analyzer', 'default');
+const SEARCH_ANALYZER = stringParameter('search_analyzer', undefined, UPDATABLE);
+const SEARCH_QUOTE_ANALYZER = stringParameter('search_quote_analyzer', undefined, UPDATABLE);
+const POSTINGS = choiceParameter('index_options', 'positions', INDEX_OPTIONS);
+const TERM_VECTOR = choiceParameter('term_vector', 'no', ['no']);
+const NORMS = normsParameter(true);
+const POSITION_GAP = countParameter('position_increment_gap', undefined);
+const FIELDDATA = booleanParameter('fielddata', false, UPDATABLE);
+
+/** One buffer serves all text fields of a thread; a value longer than this gets its own, so as not to be held. */
+const SHARED_TOKENS = new TokenBuffer();
+const MAX_SHARED_BYTES = 1 << 20;
+
+class TextField extends StringField {
+  readonly #analyzer: Analyzer;
+
+  constructor(spec: FieldSpec) {
+    const { name, options } = spec;
+    const analyzers = resolveAnalyzers(spec);
+    const indexed = parameterValue(INDEX, options);
+    const postings = parameterValue(POSTINGS, options);
+    const gap = parameterValue(POSITION_GAP, options);
+    const fielddata = parameterValue(FIELDDATA, options);
+    if (gap !== undefined && (!indexed || postings === 'docs' || postings === 'freqs')) {
+      throw illegalArgument(`Cannot set position_increment_gap on field [${name}] without positions enabled`);
+    }
+    if (fielddata && !indexed) {
+      throw illegalArgument(`Cannot enable fielddata on a [text] field that is not indexed: [${name}]`);
+    }
+    super(spec, {
+      family: 'text',
+      searchable: indexed,
+      valueSource: fielddata ? 'postings' : undefined,
+      indexOptions: indexed ? postings : undefined,
+      norms: parameterValue(NORMS, options),
+      positionGap: gap ?? analyzers.index.positionGap,
+      analyzers,
+    });
+    this.#analyzer = analyzers.index;
+  }
+
+  index(value: Scalar, sink: ValueSink): Outcome {
+    if (this.stored) sink.addStored(this, value.text());
+    if (this.indexOptions === undefined) return this.taken;
+    const tokens = value.length <= MAX_SHARED_BYTES ? SHARED_TOKENS : new TokenBuffer();
+    this.#analyzer.analyze(value.bytes, value.start, value.end, tokens);
+    const { count, termStarts } = tokens;
+    if (termStarts[count] > MAX_TERM_BYTES) {
+      for (let index = 0; index < count; index++) this.checkTermLength(termStarts[index + 1] - termStarts[index]);
+    }
+    sink.addTokens(this, tokens);
+    return count === 0 ? 'unmarked' : this.taken;
+  }
+
+  override requireValues(): void {
+    if (this.valueSource !== undefined) return;
+    throw illegalArgument(
+      `Fielddata is disabled on [${this.name}]. Text fields are not optimised for operations that require per-document field data like aggregations and sorting, so these operations are disabled by default. Please use a keyword field instead. Alternatively, set fielddata=true on [${this.name}] in order to load field data by uninverting the inverted index. Note that this can use significant memory.`,
+    );
+  }
+}
+
+/** A field's own analyzer outranks the index's `default_search`. */
+function resolveAnalyzers({ options, analyzers }: FieldSpec): FieldAnalyzers {
+  const named = (name: string): Analyzer => {
+    const analyzer = analyzers.get(name);
+    if (!analyzer) throw illegalArgument(`analyzer [${name}] has not been configured in mappings`);
+    return analyzer;
+  };
+  const index = parameterValue(ANALYZER, options);
+  const search =
+    parameterValue(SEARCH_ANALYZER, options) ??
+    (index === 'default' && analyzers.defines('default_search') ? 'default_search' : index);
+  const searchQuote = parameterValue(SEARCH_QUOTE_ANALYZER, options) ?? search;
+  return { index: named(index), search: named(search), searchQuote: named(searchQuote) };
+}
+
+export const text: FieldKind = {
+  parameters: [
+    INDEX,
+    STORE,
+    POSTINGS,
+    NORMS,
+    TERM_VECTOR,
+    ANALYZER,
+    SEARCH_ANALYZER,
+    SEARCH_QUOTE_ANALYZER,
+    SIMILARITY,
+    POSITION_GAP,
+    FIELDDATA,
+  ],
+  create: (spec) => new TextField(spec),
+};
