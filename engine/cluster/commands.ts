@@ -1,4 +1,5 @@
 import { illegalArgument } from '../base/errors.ts';
+import { reroute } from './allocation/reroute.ts';
 import type { CommandContext, Outcome } from './command.ts';
 import { failCopy, handOverPrimary, removeFromInSync, startCopy } from './shard-commands.ts';
 import type { ClusterState } from './state.ts';
@@ -9,6 +10,7 @@ const COMMANDS = {
   failCopy,
   removeFromInSync,
   handOverPrimary,
+  reroute,
 } satisfies Record<string, Handler<never>>;
 
 type Handler<Request> = (

@@ -13,7 +13,7 @@ export type UnassignedReason =
   | 'PRIMARY_FAILED'
   | 'ALLOCATION_FAILED'
   | 'REROUTE_CANCELLED'
-  | 'FORCED_EMPTY_PRIMARY';
+  | 'MANUAL_ALLOCATION';
 
 export interface UnassignedInfo {
   readonly reason: UnassignedReason;

@@ -56,6 +56,10 @@ export function filesOn(board: Board, { index, number }: Slot, { node }: Load): 
   return storedCopy(board.context.reports.get(node.id), index.metadata.uuid, number);
 }
 
+export function isSound(files: StoredCopy | undefined, inSync: readonly string[]): boolean {
+  return files !== undefined && files.corruption === undefined && inSync.includes(files.copyId);
+}
+
 /** When the wait for a lost node ends. */
 export function delayedUntil({ index, copy }: Vacancy): number {
   const { reason, at } = copy.unassigned;
@@ -76,10 +80,7 @@ function isDelayed(board: Board, slot: Vacancy): boolean {
 /** Only an in-sync copy may be a primary. It is opened even where the deciders would not put it, and moves later. */
 function reopenPrimary(board: Board, slot: Vacancy, allowed: 'yes' | 'throttle'): Prospect {
   board.waiting.add(slot.index.metadata.name);
-  const holders = board.loads.filter((load) => {
-    const files = filesOn(board, slot, load);
-    return files && files.corruption === undefined && shardAt(slot).inSync.includes(files.copyId);
-  });
+  const holders = board.loads.filter((load) => isSound(filesOn(board, slot, load), shardAt(slot).inSync));
   if (holders.length === 0) return { outcome: 'no_valid_shard_copy' };
   const { failures, lastNode } = slot.copy.unassigned;
   const untried = holders.filter(({ node }) => failures === 0 || node.id !== lastNode);

@@ -48,3 +48,26 @@ export const canRebalance = panel<[]>((decider) => decider.canRebalance);
 export function strictest(...verdicts: Verdict[]): Verdict {
   return verdicts.includes('no') ? 'no' : verdicts.includes('throttle') ? 'throttle' : 'yes';
 }
+
+export interface Decision {
+  readonly decider: string;
+  readonly verdict: Verdict;
+  readonly explanation: string;
+}
+
+const QUESTIONS = {
+  allocate: ['canAssign', 'canPlace'],
+  remain: ['canRemain'],
+  rebalance: ['canRebalance'],
+} as const;
+
+/** What each decider says, for people to read. */
+export function decisionsOn(topic: keyof typeof QUESTIONS, board: Board, slot: Slot, load: Load): Decision[] {
+  return DECIDERS.flatMap((decider) => {
+    const answers = QUESTIONS[topic].flatMap((question) => decider[question] ?? []);
+    if (answers.length === 0) return [];
+    const [objection] = answers.flatMap((answer) => answer(board, slot, load) ?? []);
+    const { verdict, explanation } = objection ?? { verdict: 'yes', explanation: decider.rule };
+    return [{ decider: decider.name, verdict, explanation }];
+  });
+}
