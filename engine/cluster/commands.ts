@@ -1,6 +1,23 @@
 import { illegalArgument } from '../base/errors.ts';
 import { reroute } from './allocation/reroute.ts';
 import type { CommandContext, Outcome } from './command.ts';
+import { autoCreate } from './metadata/auto-create.ts';
+import { createIndex } from './metadata/create-index.ts';
+import { createDataStream, deleteDataStreams, modifyDataStreams } from './metadata/data-streams.ts';
+import { deleteIndices, setIndexState } from './metadata/index-commands.ts';
+import { advanceLifecycle } from './metadata/lifecycle/advance.ts';
+import { deletePolicy, putPolicy } from './metadata/lifecycle/policy-commands.ts';
+import { resizeIndex } from './metadata/resize.ts';
+import { rollover } from './metadata/rollover.ts';
+import {
+  deleteTemplates,
+  putComponentTemplate,
+  putIndexTemplate,
+  putLegacyTemplate,
+} from './metadata/template-commands.ts';
+import { updateAliases } from './metadata/update-aliases.ts';
+import { putDynamicMapping, putMapping } from './metadata/update-mapping.ts';
+import { setIndexBlock, updateClusterSettings, updateIndexSettings } from './metadata/update-settings.ts';
 import { failCopy, handOverPrimary, removeFromInSync, startCopy } from './shard-commands.ts';
 import type { ClusterState } from './state.ts';
 
@@ -11,6 +28,28 @@ const COMMANDS = {
   removeFromInSync,
   handOverPrimary,
   reroute,
+  autoCreate,
+  createIndex,
+  deleteIndices,
+  setIndexState,
+  putMapping,
+  putDynamicMapping,
+  updateIndexSettings,
+  setIndexBlock,
+  updateClusterSettings,
+  updateAliases,
+  putLegacyTemplate,
+  putComponentTemplate,
+  putIndexTemplate,
+  deleteTemplates,
+  createDataStream,
+  deleteDataStreams,
+  modifyDataStreams,
+  rollover,
+  resizeIndex,
+  putPolicy,
+  deletePolicy,
+  advanceLifecycle,
 } satisfies Record<string, Handler<never>>;
 
 type Handler<Request> = (

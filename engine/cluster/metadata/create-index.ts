@@ -3,7 +3,7 @@ import { ownValue } from '../../base/json.ts';
 import type { Settings } from '../../base/setting.ts';
 import { mergeMappings } from '../../mapping/merge-mappings.ts';
 import type { CommandContext, Outcome } from '../command.ts';
-import { numberOfReplicas } from '../settings.ts';
+import { autoExpandReplicas, numberOfReplicas, tierPreference } from '../settings.ts';
 import { checkShardLimit } from '../shard-limit.ts';
 import { type ClusterState, FORMAT_VERSION, type IndexMetadata, unstartedShards, withIndex } from '../state.ts';
 import { checkAliases, checkAliasFilter } from './alias-rules.ts';
@@ -17,6 +17,7 @@ import { invalidIndexName, validateAliasName, validateIndexName } from './names.
 import { checkRangePartitioning } from './range-routing.ts';
 import { indexCatalogue } from './setting-catalogue.ts';
 import {
+  type ActiveShardCount,
   creationDate,
   hidden,
   numberOfRoutingShards,
@@ -32,11 +33,13 @@ export interface CreateIndex {
   /** It may hold date math. */
   readonly name: string;
   readonly definition: IndexDefinition;
+  /** How many copies of each shard the sender means to wait for. */
+  readonly activeShards?: ActiveShardCount;
 }
 
 export function createIndex(
   state: ClusterState,
-  { name: providedName, definition }: CreateIndex,
+  { name: providedName, definition, activeShards }: CreateIndex,
   context: CommandContext,
 ): Outcome<{ index: string }> {
   const name = expandDateMath(providedName, context.now);
@@ -50,7 +53,14 @@ export function createIndex(
     );
   }
   const composed = composeDefinitions([...templateLayers(state, name, isHidden), definition]);
-  return { state: addIndex(state, buildIndex(providedName, composed, context)), result: { index: name } };
+  const index = buildIndex(providedName, composed, context);
+  const copies = 1 + (autoExpandReplicas.get(index.settings)?.max ?? numberOfReplicas.get(index.settings));
+  if (typeof activeShards === 'number' && activeShards > copies) {
+    throw illegalArgument(
+      `invalid wait_for_active_shards[${activeShards}]: cannot be greater than number of shard copies [${copies}]`,
+    );
+  }
+  return { state: addIndex(state, index), result: { index: name } };
 }
 
 export function checkNewIndexName(state: ClusterState, name: string): void {
@@ -90,6 +100,8 @@ export function buildIndex(
   const shardCount = numberOfShards.get({ [numberOfShards.key]: String(bounds.length + 1), ...given });
   const settings: Settings = {
     [creationDate.key]: String(now),
+    // Off the warm and cold nodes, even in a cluster that has no content tier.
+    [tierPreference.key]: 'data_content,data_hot',
     ...given,
     [numberOfShards.key]: String(shardCount),
     [numberOfReplicas.key]: String(numberOfReplicas.get(given)),
