@@ -39,7 +39,9 @@ export class QueryScope {
     throw this.error(`No field mapping can be found for the field with name [${name}]`);
   }
 
-  analyzer(name: string, queryType: string): Analyzer {
+  /** The analyzer that a query asks for, if it asks for one. */
+  analyzer(name: string | undefined, queryType: string): Analyzer | undefined {
+    if (name === undefined) return undefined;
     const analyzer = this.context.mapping.analyzers.get(name);
     if (!analyzer) throw this.error(`[${queryType}] analyzer [${name}] not found`);
     return analyzer;
@@ -48,15 +50,16 @@ export class QueryScope {
   /** Called for each leaf as it is made, so that an oversized query is refused before it is built. */
   spendClauses(count = 1): void {
     const limit = maxClauseCount.get(this.context.clusterSettings);
+    this.context.check();
     this.#spent.clauses += count;
     if (this.#spent.clauses <= limit) return;
     const reason = `Query contains too many nested clauses; maxClauseCount is set to ${limit}`;
     throw new SherdError('too_many_clauses', `${reason} by [${maxClauseCount.key}]`);
   }
 
-  requireExpensiveQueries(queryType: string, advice = ''): void {
+  requireExpensiveQueries(subject: string, advice = ''): void {
     if (allowExpensiveQueries.get(this.context.clusterSettings)) return;
-    const reason = `[${queryType}] queries cannot be executed when '${allowExpensiveQueries.key}' is set to false.`;
+    const reason = `${subject} cannot be executed when '${allowExpensiveQueries.key}' is set to false.`;
     throw new SherdError('exception', reason + advice, { status: 400 });
   }
 

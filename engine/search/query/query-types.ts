@@ -1,11 +1,51 @@
 import type { Query, QueryType } from './query.ts';
 import { boolQuery } from './types/bool.ts';
+import { boostingQuery } from './types/boosting.ts';
+import { constantScoreQuery } from './types/constant-score.ts';
+import { disMaxQuery } from './types/dis-max.ts';
+import { existsQuery } from './types/exists.ts';
+import { fuzzyQuery } from './types/fuzzy.ts';
+import { idsQuery } from './types/ids.ts';
+import { matchQuery } from './types/match.ts';
 import { matchAllQuery } from './types/match-all.ts';
+import { matchBoolPrefixQuery } from './types/match-bool-prefix.ts';
 import { matchNoneQuery } from './types/match-none.ts';
+import { matchPhraseQuery } from './types/match-phrase.ts';
+import { matchPhrasePrefixQuery } from './types/match-phrase-prefix.ts';
+import { multiMatchQuery } from './types/multi-match.ts';
+import { nestedQuery } from './types/nested.ts';
+import { prefixQuery } from './types/prefix.ts';
+import { queryStringQuery } from './types/query-string.ts';
+import { rangeQuery } from './types/range.ts';
+import { regexpQuery } from './types/regexp.ts';
+import { simpleQueryStringQuery } from './types/simple-query-string.ts';
+import { termQuery } from './types/term.ts';
+import { termsQuery } from './types/terms.ts';
+import { wildcardQuery } from './types/wildcard.ts';
 
 /** Each key is the `type` of the queries that its entry parses, so an entry is only ever given its own to compile. */
 export const QUERY_TYPES: Readonly<Record<string, QueryType<Query>>> = {
   bool: boolQuery,
+  boosting: boostingQuery,
+  constant_score: constantScoreQuery,
+  dis_max: disMaxQuery,
+  exists: existsQuery,
+  fuzzy: fuzzyQuery,
+  ids: idsQuery,
+  match: matchQuery,
   match_all: matchAllQuery,
+  match_bool_prefix: matchBoolPrefixQuery,
   match_none: matchNoneQuery,
+  match_phrase: matchPhraseQuery,
+  match_phrase_prefix: matchPhrasePrefixQuery,
+  multi_match: multiMatchQuery,
+  nested: nestedQuery,
+  prefix: prefixQuery,
+  query_string: queryStringQuery,
+  range: rangeQuery,
+  regexp: regexpQuery,
+  simple_query_string: simpleQueryStringQuery,
+  term: termQuery,
+  terms: termsQuery,
+  wildcard: wildcardQuery,
 };

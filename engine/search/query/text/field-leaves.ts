@@ -1,0 +1,102 @@
+import { illegalArgument } from '../../../base/errors.ts';
+import type { FieldType } from '../../../mapping/field-type.ts';
+import { NONE, type Plan, type Term } from '../../plan.ts';
+import { DEFAULT_MAX_EXPANSIONS, type FuzzyOptions } from '../fuzziness.ts';
+import { prefixMatcher } from '../matchers/range-matcher.ts';
+import { fuzzyPlan, prefixPlan } from '../pattern-plans.ts';
+import type { QueryScope } from '../query-scope.ts';
+import { bestTerms, sumOf } from '../rewrite.ts';
+import { scoresTerms, termPlan, valuePlan } from '../value-plans.ts';
+import { leniently } from './leniency.ts';
+import type { Slot } from './token-graph.ts';
+import type { Leaves } from './token-plans.ts';
+
+export interface LeafOptions {
+  readonly lenient?: boolean;
+  /** Words are fuzzy if this has a `fuzziness`. Its `maxExpansions` also bounds the prefix that ends a phrase. */
+  readonly fuzzy?: FuzzyOptions;
+}
+
+export class FieldLeaves implements Leaves {
+  readonly #field: FieldType;
+  readonly #scope: QueryScope;
+  readonly #options: LeafOptions;
+
+  constructor(field: FieldType, scope: QueryScope, options: LeafOptions) {
+    this.#field = field;
+    this.#scope = scope;
+    this.#options = options;
+  }
+
+  word(terms: readonly string[]): Plan {
+    if (terms.length === 1) return this.#leniently(() => this.#term(terms[0]));
+    if (!this.#field.analyzers || !scoresTerms(this.#field)) return sumOf(terms.map((term) => this.word([term])));
+    this.#scope.spendClauses(terms.length);
+    return { kind: 'synonym', field: this.#field.name, terms: terms.map(encode) };
+  }
+
+  prefix(text: string): Plan {
+    return this.#leniently(() => prefixPlan(this.#field, text, this.#scope, { rewrite: this.#options.fuzzy?.rewrite }));
+  }
+
+  phrase(slots: readonly Slot[], slop: number): Plan {
+    return this.#leniently(() => {
+      this.#requireText('phrase');
+      return this.#phrase(slots, slots[slots.length - 1].terms.map(encode), slop);
+    });
+  }
+
+  phrasePrefix(slots: readonly Slot[], slop: number): Plan {
+    return this.#leniently(() => {
+      this.#requireText('phrase prefix');
+      const endings = this.#completions(slots[slots.length - 1].terms);
+      if (slots.length > 1) return this.#phrase(slots, endings, slop);
+      this.#scope.spendClauses(endings.length);
+      return sumOf(endings.map((term) => termPlan(this.#field, term)));
+    });
+  }
+
+  #term(text: string): Plan {
+    const { fuzzy } = this.#options;
+    if (fuzzy?.fuzziness !== undefined) return fuzzyPlan(this.#field, text, this.#scope, fuzzy);
+    if (!this.#field.analyzers || !this.#field.searchable) return valuePlan(this.#field, text, this.#scope);
+    this.#scope.spendClauses();
+    return termPlan(this.#field, encode(text));
+  }
+
+  /** `endings` stand in for the terms of the last slot. */
+  #phrase(slots: readonly Slot[], endings: readonly Term[], slop: number): Plan {
+    const { name: field, indexOptions } = this.#field;
+    if (indexOptions !== 'positions' && indexOptions !== 'offsets') {
+      throw illegalArgument(`field:[${field}] was indexed without position data; cannot run PhraseQuery`);
+    }
+    this.#scope.spendClauses(slots.length);
+    if (endings.length === 0) return NONE;
+    const encoded = slots.map(({ position, terms }, index) => ({
+      position,
+      terms: index === slots.length - 1 ? endings : terms.map(encode),
+    }));
+    return { kind: 'phrase', field, slots: encoded, slop };
+  }
+
+  #completions(prefixes: readonly string[]): Term[] {
+    const limit = this.#options.fuzzy?.maxExpansions ?? DEFAULT_MAX_EXPANSIONS;
+    const found = prefixes.flatMap((prefix) => bestTerms(this.#field.name, prefixMatcher(prefix), this.#scope, limit));
+    const distinct = new Map(found.map(({ term }) => [term.join(), term]));
+    return [...distinct.values()].slice(0, limit);
+  }
+
+  #requireText(queryType: string): void {
+    const { family, name, type } = this.#field;
+    if (family === 'text') return;
+    throw illegalArgument(`Can only use ${queryType} queries on text fields - not on [${name}] which is of type [${type}]`);
+  }
+
+  #leniently(build: () => Plan): Plan {
+    return leniently(this.#field, this.#options.lenient, build);
+  }
+}
+
+function encode(term: string): Term {
+  return Buffer.from(term);
+}
