@@ -58,9 +58,9 @@ export class RecoveryProgress {
     this.#stageSince = now;
   }
 
-  needs(files: readonly FileInfo[], missing: readonly FileInfo[]): void {
+  needs(files: readonly FileInfo[], missing: readonly { readonly file: FileInfo }[]): void {
     if (this.done) return;
-    const absent = new Set(missing.map(({ name }) => name));
+    const absent = new Set(missing.map(({ file }) => file.name));
     for (const { name, size } of files) {
       if (!this.#files.has(name)) this.#files.set(name, { name, size, reused: !absent.has(name), recoveredBytes: 0 });
     }

@@ -1,4 +1,4 @@
-import { booleanSetting, type Setting } from '../../base/setting.ts';
+import { booleanSetting, bytesSetting, type Setting } from '../../base/setting.ts';
 
 // What replication and the coordinator obey. It is declared here because the master, below both, validates it.
 
@@ -7,7 +7,8 @@ export const adaptiveReplicaSelection = booleanSetting(
   true,
   'dynamic',
 );
+export const recoveryBytesPerSecond = bytesSetting('indices.recovery.max_bytes_per_sec', '40mb', 'dynamic');
 
 export const indexSettings: readonly Setting<unknown>[] = [];
 
-export const clusterSettings: readonly Setting<unknown>[] = [adaptiveReplicaSelection];
+export const clusterSettings: readonly Setting<unknown>[] = [adaptiveReplicaSelection, recoveryBytesPerSecond];

@@ -1,0 +1,178 @@
+import { type Clock, sleep } from '../base/clock.ts';
+import type { Disk } from '../base/disk.ts';
+import type { Logger } from '../base/logger.ts';
+import type { ClusterClient } from '../cluster/client.ts';
+import { recoveryBytesPerSecond } from '../cluster/metadata/serving-settings.ts';
+import type { StoredCopy } from '../cluster/report.ts';
+import { isAssigned, mayDeleteShard, type ShardId } from '../cluster/routing.ts';
+import { shardOf } from '../cluster/shard-changes.ts';
+import { type ClusterState, type IndexMetadata, settingsOf } from '../cluster/state.ts';
+import type { ShardStore } from '../shard/shard-store.ts';
+import type { Snapshot } from '../shard/workers/pool.ts';
+import type { Transport } from '../transport/transport.ts';
+import { type CopyReport, type CopyReportsRequest, reportCopies } from './actions.ts';
+import { CopyDirectories, keyOf, type ShardKey } from './copy-directories.ts';
+import { type Assignment, LocalCopy } from './local-copy.ts';
+import type { NodeServices } from './node-services.ts';
+import { RecoveryThrottle } from './recovery-throttle.ts';
+import { copyNotHere, requireOpen } from './refusals.ts';
+import { Sequence } from './sequence.ts';
+import { handleReplicaActions, handleShardActions } from './shard-handlers.ts';
+
+export interface LocalShardsOptions {
+  readonly cluster: ClusterClient;
+  readonly transport: Transport;
+  readonly store: ShardStore;
+  readonly disk: Disk;
+  readonly clock: Clock;
+  readonly logger: Logger;
+  /** The node's data directory. */
+  readonly directory: string;
+}
+
+export interface SearchableCopy {
+  /** The caller releases it. */
+  readonly snapshot: Snapshot;
+  readonly index: IndexMetadata;
+}
+
+/** A shard's directory on this node, and the copies that take turns in it. */
+interface Slot {
+  readonly steps: Sequence;
+  current?: LocalCopy;
+  /** How many copies have closed here while a search still reads their files. */
+  lingering: number;
+}
+
+const FINAL_FLUSH_WAIT = 10_000;
+
+/** Keeps the copies on this node as the routing table has them, and serves the calls that are made of them. */
+export class LocalShards {
+  readonly #node: NodeServices;
+  readonly #slots = new Map<string, Slot>();
+  readonly #unsubscribe: () => void;
+  #isStopped = false;
+
+  /** To be made before the cluster client starts. */
+  constructor({ disk, directory, ...services }: LocalShardsOptions) {
+    const { cluster, transport, clock, logger } = services;
+    this.#node = {
+      ...services,
+      directories: new CopyDirectories(disk, directory, logger),
+      throttle: new RecoveryThrottle(clock, () => recoveryBytesPerSecond.get(settingsOf(cluster.state))),
+    };
+    handleShardActions(this.#node, (id) => this.#find(id));
+    handleReplicaActions(this.#node, (id) => this.#find(id));
+    transport.handle(reportCopies, (request) => this.#reports(request));
+    this.#unsubscribe = cluster.subscribe((state, previous) => this.#follow(state, previous));
+  }
+
+  storedCopies(): StoredCopy[] {
+    return this.#node.directories.all().flatMap((directory) => {
+      const { uuid, shard, stamp } = directory;
+      directory.bytes = this.#slots.get(keyOf(directory))?.current?.report(false).stats?.storeBytes ?? directory.bytes;
+      return stamp ? [{ uuid, shard, bytes: directory.bytes, ...stamp }] : [];
+    });
+  }
+
+  /** Fails with `shard_not_found_exception` unless a copy here may be searched. */
+  acquire(shardId: ShardId): SearchableCopy {
+    const local = this.#find(shardId);
+    requireOpen(local.index);
+    return { snapshot: local.searchable().snapshot(), index: local.index };
+  }
+
+  /** Flushes and closes every copy. The cluster client should stop only afterwards. */
+  async stop(): Promise<void> {
+    const flushed = new AbortController();
+    const flushes = Promise.all(this.#copies().map((local) => local.flushQuietly()));
+    void flushes.then(() => flushed.abort());
+    await sleep(this.#node.clock, FINAL_FLUSH_WAIT, flushed.signal);
+    this.#isStopped = true;
+    this.#unsubscribe();
+    for (const local of this.#copies()) void local.close();
+    await Promise.all(this.#slots.values().map(({ steps }) => steps.run(() => {})));
+  }
+
+  #copies(): LocalCopy[] {
+    return [...this.#slots.values()].flatMap(({ current }) => current ?? []);
+  }
+
+  #find(shardId: ShardId): LocalCopy {
+    const local = this.#slots.get(keyOf(shardId))?.current;
+    if (!local) throw copyNotHere(shardId);
+    return local;
+  }
+
+  #slot(key: ShardKey): Slot {
+    return this.#slots.getOrInsertComputed(keyOf(key), () => ({ steps: new Sequence(), lingering: 0 }));
+  }
+
+  #reports({ uuids, segments = false }: CopyReportsRequest): CopyReport[] {
+    const wanted = uuids && new Set(uuids);
+    const copies = this.#copies().filter(({ shardId }) => wanted?.has(shardId.uuid) ?? true);
+    return copies.map((local) => local.report(segments));
+  }
+
+  #follow(state: ClusterState, previous: ClusterState): void {
+    for (const [name, { uuid, shards }] of previous.indices) {
+      if (state.indices.get(name)?.uuid === uuid) continue;
+      for (const shard of shards.keys()) this.#assign({ index: name, uuid, shard }, undefined);
+    }
+    for (const [name, index] of state.indices) {
+      if (index === previous.indices.get(name) && state.routing.get(name) === previous.routing.get(name)) continue;
+      for (const number of index.shards.keys()) {
+        const shardId = { index: name, uuid: index.uuid, shard: number };
+        const shard = shardOf(state, shardId);
+        const routing = shard?.copies.filter(isAssigned).find(({ node }) => node === this.#node.cluster.node.id);
+        this.#assign(shardId, shard && routing && { index, shard, routing });
+      }
+    }
+    this.#deleteUnneeded();
+  }
+
+  #assign(shardId: ShardId, assignment: Assignment | undefined): void {
+    const slot = assignment ? this.#slot(shardId) : this.#slots.get(keyOf(shardId));
+    if (!slot) return;
+    if (assignment && slot.current?.continuesAs(assignment)) {
+      slot.current.update(assignment);
+      return;
+    }
+    if (slot.current) void this.#retire(slot, slot.current);
+    slot.current = assignment && new LocalCopy(this.#node, shardId, assignment, slot.steps);
+  }
+
+  async #retire(slot: Slot, local: LocalCopy): Promise<void> {
+    slot.lingering++;
+    await local.close();
+    this.#deleteUnneeded();
+    await local.copy?.released;
+    slot.lingering--;
+    this.#deleteUnneeded();
+  }
+
+  #deleteUnneeded(): void {
+    const { cluster, directories, logger } = this.#node;
+    for (const directory of directories.all()) {
+      if (!this.#isUnneeded(directory)) continue;
+      const slot = this.#slot(directory);
+      const remove = async (): Promise<void> => {
+        if (!directories.find(directory) || !this.#isUnneeded(directory)) return;
+        await directories.remove(directory);
+        if (!slot.current && cluster.state.tombstones.has(directory.uuid)) this.#slots.delete(keyOf(directory));
+        cluster.sendReport();
+      };
+      slot.steps.run(remove).catch((err) => logger.warn({ err, path: directory.path }, 'could not delete a copy'));
+    }
+  }
+
+  /** A shard that has moved away keeps its files for the searches that still read them; a deleted index does not. */
+  #isUnneeded({ uuid, shard }: ShardKey): boolean {
+    const { state, node } = this.#node.cluster;
+    const slot = this.#slots.get(keyOf({ uuid, shard }));
+    if (this.#isStopped || slot?.current) return false;
+    if (state.tombstones.has(uuid)) return true;
+    const index = state.indices.values().find((metadata) => metadata.uuid === uuid);
+    return !!index && !slot?.lingering && mayDeleteShard(state, { index: index.name, uuid, shard }, node.id);
+  }
+}

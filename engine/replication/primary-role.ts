@@ -1,0 +1,205 @@
+import { sleep } from '../base/clock.ts';
+import { illegalArgument, isError, SherdError } from '../base/errors.ts';
+import { isActive, targetOf, withoutTargets } from '../cluster/routing.ts';
+import type { Shard } from '../cluster/shard-changes.ts';
+import type { ForceMergeOptions, Primary, PrimaryHooks } from '../shard/copy.ts';
+import type { GetResult } from '../shard/documents.ts';
+import type { CopyCounts, LeaseRequest, ShardGetRequest, ShardWriteReply, ShardWriteRequest } from './actions.ts';
+import type { Leadership } from './follower.ts';
+import { handOver } from './hand-over.ts';
+import { notPrimary, shardName } from './refusals.ts';
+import { ReplicationGroup } from './replication-group.ts';
+import { WriteGate } from './write-gate.ts';
+
+const RETRY_DELAY = 1_000;
+
+/** A copy as the primary of one term. Whatever is cut off by the end of the term fails with a retryable error. */
+export class PrimaryRole {
+  readonly #leader: Leadership;
+  readonly #ended = new AbortController();
+  readonly #group: ReplicationGroup;
+  readonly #gate = new WriteGate(this.#ended.signal);
+  #shard: Shard;
+  #primary: Primary | undefined;
+  #isHandingOver = false;
+
+  constructor(leader: Omit<Leadership, 'signal'>, shard: Shard) {
+    this.#leader = { ...leader, signal: this.#ended.signal };
+    this.#shard = shard;
+    this.#group = new ReplicationGroup(this.#leader, (error) => this.end(error));
+  }
+
+  get term(): number {
+    return this.#leader.term;
+  }
+
+  /** Replays the log, and takes up the other copies. Requests may come once this has resolved. */
+  async begin(): Promise<void> {
+    const primary = await this.#leader.copy.promote(this.term, this.#hooks());
+    if (this.#ended.signal.aborted) return primary.demote();
+    this.#primary = primary;
+    this.update(this.#shard);
+  }
+
+  /** Shows what was replayed, however long the other copies or the master take. False if the term ends first. */
+  showReplayed(): Promise<boolean> {
+    return this.#persist('show the replayed operations', (primary) => primary.refresh());
+  }
+
+  /** With a state of this term. */
+  update(shard: Shard): void {
+    this.#shard = shard;
+    if (!this.#primary) return;
+    this.#group.update(shard);
+    if (!this.#isHandingOver && this.#successor() !== undefined) void this.#handOver();
+  }
+
+  end(cause?: unknown): void {
+    this.#primary?.demote();
+    this.#primary = undefined;
+    this.#ended.abort(notPrimary(this.#leader.shardId, cause));
+  }
+
+  /** Rules 1, 6 and 11. The shipment that carries a write also confirms the term, so only a no-op pays for that. */
+  write(request: ShardWriteRequest, activeCopies: number | 'all'): Promise<ShardWriteReply> {
+    return this.#serve(async (primary) => {
+      const before = this.#requireActive(activeCopies);
+      const delay = this.#group.writeDelay;
+      if (delay > 0) await sleep(this.#leader.node.clock, delay, this.#ended.signal);
+      const { results, seqNo } = await this.#gate.pass(async () => {
+        const round = this.#group.beginRound();
+        const answer = await primary.write(request);
+        await this.#group.awaitHeld(answer.seqNo, round);
+        return answer;
+      });
+      if (request.refresh === 'true') await primary.refresh();
+      const forcedRefresh =
+        request.refresh === 'wait_for' ? await primary.awaitVisible(seqNo) : request.refresh === 'true';
+      return { results, forcedRefresh, copies: this.#counts(before) };
+    });
+  }
+
+  /** Rule 11. */
+  get({ items, refresh }: ShardGetRequest): Promise<GetResult[]> {
+    return this.#serve(async (primary) => {
+      const round = this.#group.beginRound();
+      this.#group.shipLog(round);
+      if (refresh) await primary.refresh();
+      const { results, seqNo } = await primary.get(items);
+      await this.#group.awaitHeld(seqNo, round);
+      return results;
+    });
+  }
+
+  refresh(): Promise<CopyCounts> {
+    return this.#onAllCopies((primary) => primary.refresh());
+  }
+
+  flush(): Promise<CopyCounts> {
+    return this.#onAllCopies(async (primary) => {
+      await primary.flush();
+      await this.#group.flush();
+    });
+  }
+
+  forceMerge({ maxSegments, onlyExpungeDeletes, flush = true }: ForceMergeOptions): Promise<CopyCounts> {
+    return this.#onAllCopies(async (primary) => {
+      await primary.forceMerge({ maxSegments, onlyExpungeDeletes, flush });
+      if (flush) await this.#group.flush();
+    });
+  }
+
+  /** Rule 10: resolves once every in-sync copy has made the change durable. */
+  lease({ holder, fromSeqNo }: LeaseRequest): Promise<void> {
+    return this.#serve(async () => {
+      const { copy, shardId } = this.#leader;
+      const leases = new Map(copy.leases);
+      if (fromSeqNo === undefined) leases.delete(holder);
+      else if (fromSeqNo >= copy.firstSeqNo) leases.set(holder, fromSeqNo);
+      else
+        throw illegalArgument(`the log of ${shardName(shardId)} starts at [${copy.firstSeqNo}], past [${fromSeqNo}]`);
+      await Promise.all([copy.setLeases(leases), this.#group.awaitHeld(-1, this.#group.beginRound())]);
+    });
+  }
+
+  #hooks(): PrimaryHooks {
+    const group = this.#group;
+    const { node, shardId } = this.#leader;
+    return {
+      logged: () => group.shipLog(),
+      awaitHeld: (seqNo) => group.awaitHeld(seqNo),
+      published: (manifest) => group.awaitShown(manifest),
+      copyMerged: (files) => group.copyMerged(files),
+      async commitMapping(mapping) {
+        await node.cluster.submit('putDynamicMapping', { index: shardId.index, uuid: shardId.uuid, mapping });
+      },
+    };
+  }
+
+  async #serve<T>(work: (primary: Primary) => Promise<T>): Promise<T> {
+    if (!this.#primary) throw notPrimary(this.#leader.shardId);
+    try {
+      return await work(this.#primary);
+    } catch (error) {
+      this.#ended.signal.throwIfAborted();
+      throw error;
+    }
+  }
+
+  #onAllCopies(work: (primary: Primary) => Promise<void>): Promise<CopyCounts> {
+    return this.#serve(async (primary) => {
+      const before = this.#counts();
+      await work(primary);
+      return this.#counts(before);
+    });
+  }
+
+  /** A copy that was active `before` and is no longer has failed. */
+  #counts(before?: CopyCounts): CopyCounts {
+    const copies = withoutTargets(this.#shard.copies);
+    const successful = copies.filter(isActive).length;
+    const failed = Math.max(Math.min(before?.successful ?? 0, copies.length) - successful, 0);
+    return { total: copies.length, successful, failed };
+  }
+
+  #requireActive(activeCopies: number | 'all'): CopyCounts {
+    const counts = this.#counts();
+    const needed = activeCopies === 'all' ? counts.total : activeCopies;
+    if (counts.successful >= needed) return counts;
+    const shortage = `shard count of [${String(activeCopies).toUpperCase()}] (have ${counts.successful}, needed ${needed})`;
+    const reason = `${shardName(this.#leader.shardId)} Not enough active copies to meet ${shortage}.`;
+    throw new SherdError('unavailable_shards_exception', reason);
+  }
+
+  #successor(): string | undefined {
+    const { copies } = this.#shard;
+    const target = targetOf(copies, copies[0]);
+    return target?.state === 'started' ? target.id : undefined;
+  }
+
+  async #handOver(): Promise<void> {
+    this.#isHandingOver = true;
+    await this.#persist('hand over', async (primary) => {
+      for (let id = this.#successor(); id !== undefined && this.#primary; id = this.#successor()) {
+        await handOver(this.#leader, primary, this.#gate, id);
+      }
+      this.#isHandingOver = false;
+    });
+  }
+
+  /** Tries until the work is done, and tells whether that was before the end of the term. */
+  async #persist(purpose: string, work: (primary: Primary) => Promise<void>): Promise<boolean> {
+    const { node, shardId, signal } = this.#leader;
+    while (this.#primary) {
+      try {
+        await work(this.#primary);
+        break;
+      } catch (err) {
+        if (isError(err, 'stale_primary_term_exception')) this.end(err);
+        if (!signal.aborted) node.logger.warn({ err, ...shardId }, `could not ${purpose} yet`);
+      }
+      await sleep(node.clock, RETRY_DELAY, signal);
+    }
+    return this.#primary !== undefined;
+  }
+}
