@@ -39,6 +39,7 @@ const STATUS_OF = {
   script_exception: 400,
   search_context_missing_exception: 404,
   search_phase_execution_exception: 503,
+  search_timeout_exception: 429,
   security_exception: 401,
   shard_not_found_exception: 404,
   shard_not_in_primary_mode_exception: 503,

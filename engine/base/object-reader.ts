@@ -1,5 +1,6 @@
+import { didYouMean } from './did-you-mean.ts';
 import { type ErrorType, SherdError } from './errors.ts';
-import { isJsonArray, isJsonObject, type JsonObject, type JsonValue, ownValue, stringifyJson } from './json.ts';
+import { isJsonArray, isJsonObject, type JsonObject, type JsonValue, type Long, ownValue, stringifyJson } from './json.ts';
 
 const DECIMAL = /^[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?$/;
 
@@ -32,9 +33,8 @@ export class ObjectReader {
 
   /** The value as it came, null included. */
   value(key: string): JsonValue | undefined {
-    const value = ownValue(this.#object, key);
-    if (value !== undefined) this.#read.push(key);
-    return value;
+    this.#read.push(key);
+    return ownValue(this.#object, key);
   }
 
   string(key: string): string | undefined {
@@ -47,6 +47,10 @@ export class ObjectReader {
 
   integer(key: string): number | undefined {
     return this.#convert(key, 'an integer', asInteger);
+  }
+
+  long(key: string): Long | undefined {
+    return this.#convert(key, 'a 64-bit integer', asLong);
   }
 
   boolean(key: string): boolean | undefined {
@@ -89,9 +93,11 @@ export class ObjectReader {
     return new SherdError(this.#errorType, `[${this.#name}] ${reason}`);
   }
 
-  finish(): void {
+  /** `alsoKnown` are keys that were taken out before the object came here; they serve only as suggestions. */
+  finish(alsoKnown: readonly string[] = []): void {
     const unread = this.keys().find((key) => this.#object[key] !== undefined && !this.#read.includes(key));
-    if (unread !== undefined) throw this.error(`unknown field [${unread}]`);
+    if (unread === undefined) return;
+    throw this.error(`unknown field [${unread}]${didYouMean(unread, [...this.#read, ...alsoKnown])}`);
   }
 
   #convert<T>(key: string, expected: string, convert: (value: JsonValue) => T | undefined): T | undefined {
@@ -124,6 +130,13 @@ export function asNumber(value: JsonValue): number | undefined {
 export function asInteger(value: JsonValue): number | undefined {
   const number = asNumber(value);
   return Number.isInteger(number) ? number : undefined;
+}
+
+export function asLong(value: JsonValue): Long | undefined {
+  if (typeof value === 'object' || !/^-?\d{1,19}$/.test(String(value))) return undefined;
+  const exact = BigInt(value);
+  if (BigInt.asIntN(64, exact) !== exact) return undefined;
+  return Number.isSafeInteger(Number(exact)) ? Number(exact) : exact;
 }
 
 export function asBoolean(value: JsonValue): boolean | undefined {

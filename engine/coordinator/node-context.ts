@@ -1,10 +1,35 @@
 import type { Clock } from '../base/clock.ts';
+import type { Disk } from '../base/disk.ts';
 import type { Logger } from '../base/logger.ts';
+import type { ClusterClient } from '../cluster/client.ts';
+import type { LocalShards } from '../replication/local-shards.ts';
+import type { WorkerPool } from '../shard/workers/pool.ts';
 import type { Transport } from '../transport/transport.ts';
+import type { SearchContexts } from './search/contexts.ts';
+import type { ReplicaRanking } from './search/replica-ranking.ts';
+import type { SearchStats } from './search/search-stats.ts';
+import type { TaskRegistry } from './tasks/task-registry.ts';
 
-/** What a node offers to the requests that it coordinates. */
-export interface NodeContext {
+/** What it takes to route a request to shards. */
+export interface RoutingContext {
   readonly clock: Clock;
   readonly logger: Logger;
+  readonly cluster: ClusterClient;
   readonly transport: Transport;
+  /** Random, and unique in the cluster: 22 characters that are safe in a URL. */
+  readonly newId: () => string;
+}
+
+/** What a node offers to the requests that it coordinates, and to those that reach its shards. */
+export interface NodeContext extends RoutingContext {
+  readonly disk: Disk;
+  readonly dataDirectory: string;
+  readonly shards: LocalShards;
+  readonly pool: WorkerPool;
+  readonly tasks: TaskRegistry;
+  readonly searchContexts: SearchContexts;
+  readonly searchStats: SearchStats;
+  readonly replicaRanking: ReplicaRanking;
+  /** Aborts when the node begins to stop. Whatever runs in the background ends on it. */
+  readonly stopping: AbortSignal;
 }

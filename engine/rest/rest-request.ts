@@ -1,6 +1,6 @@
 import { illegalArgument, SherdError } from '../base/errors.ts';
 import { isJsonObject, type JsonObject, type Long, ownValue, parseJson } from '../base/json.ts';
-import { asBoolean, asInteger, describeJson } from '../base/object-reader.ts';
+import { asBoolean, asInteger, asLong, describeJson } from '../base/object-reader.ts';
 import { splitList } from '../base/setting.ts';
 import { parseDuration } from '../base/units.ts';
 import type { Method } from './route.ts';
@@ -42,6 +42,10 @@ export class RestRequest {
     return this.#parts.hangUp();
   }
 
+  get hasQueryString(): boolean {
+    return this.#parts.query.size > 0;
+  }
+
   header(name: string): string | undefined {
     return this.#parts.headers[name]?.toString();
   }
@@ -76,10 +80,7 @@ export class RestRequest {
   }
 
   long(name: string): Long | undefined {
-    return this.#convert(name, 'it must be a 64-bit integer', (text) => {
-      if (!/^-?\d{1,19}$/.test(text) || BigInt.asIntN(64, BigInt(text)) !== BigInt(text)) return undefined;
-      return Number.isSafeInteger(Number(text)) ? Number(text) : BigInt(text);
-    });
+    return this.#convert(name, 'it must be a 64-bit integer', asLong);
   }
 
   /** In milliseconds. */

@@ -1,4 +1,4 @@
-import { booleanSetting, bytesSetting, type Setting } from '../../base/setting.ts';
+import { booleanSetting, durationSetting, integerSetting, bytesSetting, type Setting } from '../../base/setting.ts';
 
 // What replication and the coordinator obey. It is declared here because the master, below both, validates it.
 
@@ -8,7 +8,12 @@ export const adaptiveReplicaSelection = booleanSetting(
   'dynamic',
 );
 export const recoveryBytesPerSecond = bytesSetting('indices.recovery.max_bytes_per_sec', '40mb', 'dynamic');
+export const allowPartialResults = booleanSetting('search.default_allow_partial_results', true, 'dynamic');
+export const defaultKeepAlive = durationSetting('search.default_keep_alive', '5m', 'dynamic');
+export const maxKeepAlive = durationSetting('search.max_keep_alive', '24h', 'dynamic');
+export const maxOpenScrollContexts = integerSetting('search.max_open_scroll_context', 500, 'dynamic');
+export const maxOpenPitContexts = integerSetting('search.max_open_pit_context', 500, 'dynamic');
 
 export const indexSettings: readonly Setting<unknown>[] = [];
 
-export const clusterSettings: readonly Setting<unknown>[] = [adaptiveReplicaSelection, recoveryBytesPerSecond];
+export const clusterSettings: readonly Setting<unknown>[] = [adaptiveReplicaSelection, allowPartialResults, defaultKeepAlive, maxKeepAlive, maxOpenScrollContexts, maxOpenPitContexts, recoveryBytesPerSecond];

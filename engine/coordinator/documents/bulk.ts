@@ -1,0 +1,144 @@
+import { type ErrorRecord, illegalArgument, indexNotFound, SherdError, toErrorRecord } from '../../base/errors.ts';
+import { type DocumentTarget, resolveWrite } from '../../cluster/metadata/targets.ts';
+import type { ShardId } from '../../cluster/routing.ts';
+import type { ClusterState, IndexMetadata } from '../../cluster/state.ts';
+import { type CopyCounts, type RefreshPolicy, writeShard } from '../../replication/actions.ts';
+import type { WriteItem, WriteSuccess } from '../../shard/documents.ts';
+import type { RoutingContext } from '../node-context.ts';
+import { callPrimary } from '../primary-call.ts';
+import { shardOfDocument } from './document-routing.ts';
+
+/** A write, and the index, alias or data stream that it names. */
+export interface BulkItem {
+  readonly target: string;
+  readonly write: WriteItem;
+  readonly requireAlias?: boolean;
+}
+
+export interface BulkOptions {
+  readonly refresh?: RefreshPolicy;
+  readonly waitForActiveShards?: number | 'all';
+  /** In milliseconds: how long to wait for a primary, or for the master to create an index. */
+  readonly timeout?: number;
+}
+
+/** `index` is the concrete one, if the item got that far. */
+export type BulkResult = { readonly index: string } & (
+  | { readonly error: ErrorRecord }
+  | {
+      readonly error?: undefined;
+      readonly written: WriteSuccess;
+      readonly copies: CopyCounts;
+      readonly forcedRefresh: boolean;
+    }
+);
+
+interface ShardBatch {
+  readonly shardId: ShardId;
+  readonly items: WriteItem[];
+  /** Where each item stood in the request. */
+  readonly slots: number[];
+}
+
+/**
+ * Sends each shard its items, in their order, and gives one result an item. It creates the indices that are missing,
+ * and throws for nothing that one item did.
+ */
+export async function bulk(node: RoutingContext, items: readonly BulkItem[], options: BulkOptions = {}): Promise<BulkResult[]> {
+  const uncreated = await createMissing(node, items, options);
+  const { state } = node.cluster;
+  const resolve = targetResolver(state, node.clock.now(), uncreated);
+  const results = new Array<BulkResult>(items.length);
+  const batches = new Map<IndexMetadata, ShardBatch[]>();
+  items.forEach((item, slot) => {
+    let name = item.target;
+    try {
+      const target = resolve(item);
+      const { index, routing } = target;
+      name = index.name;
+      const shard = shardOfDocument(target, item.write.id);
+      const shards = batches.getOrInsertComputed(index, () => []);
+      shards[shard] ??= { shardId: { index: name, uuid: index.uuid, shard }, items: [], slots: [] };
+      shards[shard].items.push(routing === item.write.routing ? item.write : { ...item.write, routing });
+      shards[shard].slots.push(slot);
+    } catch (error) {
+      results[slot] = { index: name, error: toErrorRecord(error) };
+    }
+  });
+  await Promise.all([...batches.values()].flat().map((batch) => writeBatch(node, batch, options, results)));
+  return results;
+}
+
+async function writeBatch(
+  node: RoutingContext,
+  { shardId, items, slots }: ShardBatch,
+  { refresh, waitForActiveShards, timeout }: BulkOptions,
+  results: BulkResult[],
+): Promise<void> {
+  const { index } = shardId;
+  try {
+    // Every attempt carries the same request id, so the shard applies the items once.
+    const request = { shardId, requestId: node.newId(), items, refresh, waitForActiveShards };
+    const reply = await callPrimary(node, writeShard, request, { timeout });
+    const { copies, forcedRefresh } = reply;
+    reply.results.forEach((result, place) => {
+      results[slots[place]] = result.error ? { index, error: result.error } : { index, written: result, copies, forcedRefresh };
+    });
+  } catch (error) {
+    if (!(error instanceof SherdError)) node.logger.error({ err: error, index }, 'a write failed unexpectedly');
+    const failure = { index, error: toErrorRecord(error) };
+    for (const slot of slots) results[slot] = failure;
+  }
+}
+
+/** Returns, by name, why each index that could not be created was not. */
+async function createMissing(
+  { cluster, clock }: RoutingContext,
+  items: readonly BulkItem[],
+  { timeout }: BulkOptions,
+): Promise<Map<string, unknown>> {
+  const names = new Set<string>();
+  for (const item of items) if (mayCreateIndex(item)) names.add(item.target);
+  const failures = new Map<string, unknown>();
+  const creations = Array.from(names, async (name) => {
+    try {
+      if (resolveWrite(cluster.state, name, undefined, clock.now())) return;
+      await cluster.submit('autoCreate', { name }, { masterTimeout: timeout });
+    } catch (error) {
+      failures.set(name, error);
+    }
+  });
+  await Promise.all(creations);
+  return failures;
+}
+
+/** A delete leaves nothing to keep, unless it carries a version that later writes must beat. */
+function mayCreateIndex({ write, requireAlias }: BulkItem): boolean {
+  return !requireAlias && (write.action !== 'delete' || (write.versionType ?? 'internal') !== 'internal');
+}
+
+function targetResolver(
+  state: ClusterState,
+  now: number,
+  uncreated: ReadonlyMap<string, unknown>,
+): (item: BulkItem) => DocumentTarget {
+  // Neighbouring items nearly always name the same target.
+  let last: { name: string; routing: string | undefined; target: DocumentTarget | undefined } | undefined;
+  return ({ target: name, write, requireAlias }) => {
+    const { routing } = write;
+    if (last?.name !== name || last.routing !== routing) last = { name, routing, target: resolveWrite(state, name, routing, now) };
+    const { target } = last;
+    if (requireAlias && !target?.alias) throw notAnAlias(name);
+    if (!target) throw uncreated.get(name) ?? indexNotFound(name);
+    if (target.dataStream && write.action !== 'create') {
+      throw illegalArgument('only write ops with an op_type of create are allowed in data streams');
+    }
+    return target;
+  };
+}
+
+function notAnAlias(name: string): SherdError {
+  const { type, message, details } = indexNotFound(name);
+  const reason = `${message} and [require_alias] request flag is [true] and [${name}] is not an alias`;
+  return new SherdError(type, reason, { details });
+}

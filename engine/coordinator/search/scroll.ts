@@ -1,0 +1,132 @@
+import type { Timer } from '../../base/clock.ts';
+import { illegalArgument, isError, toErrorRecord } from '../../base/errors.ts';
+import type { HitPosition } from '../../search/request.ts';
+import { defineAction } from '../../transport/transport.ts';
+import { callWhileMember } from '../member-call.ts';
+import type { NodeContext } from '../node-context.ts';
+import { contextMissing } from './contexts.ts';
+import { closePointInTime, openPointInTime, type PointInTime } from './point-in-time.ts';
+import { resolveReferences } from './references.ts';
+import { allowsPartialResults, type Search, searchHeld } from './search.ts';
+import type { SearchResult } from './search-phases.ts';
+import { searchFailed } from './shard-failures.ts';
+
+/** A scroll is a point in time and a place in it. The node that opened it keeps the place, and the id names that node. */
+interface Scroll {
+  readonly search: Search;
+  readonly pointInTime: PointInTime;
+  readonly now: number;
+  keepAlive: number;
+  after?: HitPosition;
+  expiry?: Timer;
+  /** Pages are served one at a time, so that none is given twice. */
+  turn: Promise<unknown>;
+}
+
+export interface ScrollPage extends SearchResult {
+  readonly scrollId: string;
+}
+
+const openAction = defineAction<{ readonly search: Search; readonly keepAlive: number }, ScrollPage>('scroll/open');
+const nextAction = defineAction<{ readonly id: string; readonly keepAlive?: number }, SearchResult>('scroll/next');
+/** Answers with the number of shards freed. Without an id, it clears all of the node's scrolls. */
+const clearAction = defineAction<{ readonly id?: string }, number>('scroll/clear');
+
+export function openScroll(node: NodeContext, search: Search, keepAlive: number, signal?: AbortSignal): Promise<ScrollPage> {
+  return callWhileMember(node, node.cluster.node.id, openAction, { search, keepAlive }, { signal });
+}
+
+export async function continueScroll(
+  node: NodeContext,
+  scrollId: string,
+  keepAlive: number | undefined,
+  signal?: AbortSignal,
+): Promise<ScrollPage> {
+  const { home, id } = decodeScrollId(scrollId);
+  if (!node.cluster.state.nodes.has(home)) throw scrollMissing(id);
+  return { ...(await callWhileMember(node, home, nextAction, { id, keepAlive }, { signal })), scrollId };
+}
+
+/** Returns the number of shards freed. */
+export async function clearScrolls(node: NodeContext, scrollIds: readonly string[] | 'all'): Promise<number> {
+  const targets =
+    scrollIds === 'all'
+      ? Array.from(node.cluster.state.nodes.keys(), (home) => ({ home, id: undefined }))
+      : scrollIds.map(decodeScrollId);
+  const freed = targets.map(({ home, id }) =>
+    callWhileMember(node, home, clearAction, { id }).catch((error) => {
+      if (isError(error, 'node_not_connected_exception')) return 0;
+      throw error;
+    }),
+  );
+  return (await Promise.all(freed)).reduce((sum, count) => sum + count, 0);
+}
+
+/** Keeps the scrolls that this node opened. */
+export function serveScrolls(node: NodeContext): void {
+  const { transport, clock, cluster } = node;
+  const scrolls = new Map<string, Scroll>();
+
+  const clear = (id: string): Promise<number> | number => {
+    const scroll = scrolls.get(id);
+    if (!scroll) return 0;
+    scrolls.delete(id);
+    scroll.expiry?.cancel();
+    return closePointInTime(node, scroll.pointInTime, 'scroll');
+  };
+
+  const nextPage = async (scroll: Scroll, keepAlive: number, signal: AbortSignal | undefined): Promise<SearchResult> => {
+    const { search, pointInTime, now, after } = scroll;
+    const { id } = pointInTime;
+    const page = searchHeld(node, search, { pointInTime, now, after, terms: { id, kind: 'scroll', keepAlive } }, signal);
+    scroll.keepAlive = keepAlive;
+    scroll.expiry?.cancel();
+    scroll.expiry = clock.after(keepAlive, () => scrolls.delete(id));
+    const result = await page;
+    scroll.after = result.outcome.last ?? after;
+    return result;
+  };
+
+  transport.handle(openAction, async ({ search: given, keepAlive }, { signal }) => {
+    const search = { ...given, request: await resolveReferences(node, given.request) };
+    const allowPartialResults = allowsPartialResults(cluster.state, search);
+    const { pointInTime } = await openPointInTime(node, search, { kind: 'scroll', keepAlive, allowPartialResults });
+    const scroll: Scroll = { search, pointInTime, now: clock.now(), keepAlive, turn: Promise.resolve() };
+    scrolls.set(pointInTime.id, scroll);
+    try {
+      return { ...(await nextPage(scroll, keepAlive, signal)), scrollId: encodeScrollId(cluster.node.id, pointInTime.id) };
+    } catch (error) {
+      await clear(pointInTime.id);
+      throw error;
+    }
+  });
+
+  transport.handle(nextAction, ({ id, keepAlive }, { signal }) => {
+    const scroll = scrolls.get(id);
+    if (!scroll) throw scrollMissing(id);
+    const page = scroll.turn.then(() => nextPage(scroll, keepAlive ?? scroll.keepAlive, signal));
+    scroll.turn = Promise.allSettled([page]);
+    return page;
+  });
+
+  transport.handle(clearAction, async ({ id }) => {
+    const freed = await Promise.all((id === undefined ? [...scrolls.keys()] : [id]).map(clear));
+    return freed.reduce((sum, count) => sum + count, 0);
+  });
+}
+
+/** Elasticsearch reports this as a failure of the shards, and clients know it in that shape. */
+function scrollMissing(id: string): Error {
+  const failure = { shard: undefined, node: undefined, error: toErrorRecord(contextMissing(id)) };
+  return searchFailed('query', 'all shards failed', [failure]);
+}
+
+function encodeScrollId(home: string, id: string): string {
+  return Buffer.from(`scroll ${home} ${id}`).toString('base64url');
+}
+
+function decodeScrollId(scrollId: string): { home: string; id: string } {
+  const [, home, id] = /^scroll (\S+) (\S+)$/.exec(Buffer.from(scrollId, 'base64url').toString()) ?? [];
+  if (id === undefined) throw illegalArgument('Cannot parse scroll id');
+  return { home, id };
+}

@@ -1,0 +1,137 @@
+import { type ErrorRecord, illegalArgument, reasonOf, toErrorRecord, validationFailed } from '../../base/errors.ts';
+import { type JsonValue, type Long, readJson, requireUtf8 } from '../../base/json.ts';
+import { JsonCursor } from '../../base/json-cursor.ts';
+import { asBoolean, asInteger, asLong, asString, describeJson } from '../../base/object-reader.ts';
+import type { BulkItem } from '../../coordinator/documents/bulk.ts';
+import { parseSourceOption } from '../../search/parse/hits-request.ts';
+import type { VersionType, WriteItem } from '../../shard/documents.ts';
+import { Lines } from '../lines.ts';
+import type { SourceOption } from './source-option.ts';
+import { parseUpdate } from './update-body.ts';
+import { VERSION_TYPES, validated, versionTypeOf } from './write-item.ts';
+
+const ACTIONS = ['create', 'delete', 'index', 'update'] as const;
+
+/** What the URL gives to the items that do not say otherwise. */
+export interface BulkDefaults {
+  readonly index: string | undefined;
+  readonly routing: string | undefined;
+  readonly requireAlias: boolean | undefined;
+  readonly source: SourceOption | undefined;
+}
+
+export interface AcceptedItem extends BulkItem {
+  readonly source?: SourceOption;
+  readonly error?: undefined;
+}
+
+/** An item that is wrong in itself. It fails alone. */
+export interface RefusedItem {
+  readonly target: string;
+  readonly write: { readonly action: WriteItem['action']; readonly id: string | null };
+  readonly error: ErrorRecord;
+}
+
+export type ParsedItem = AcceptedItem | RefusedItem;
+
+interface ActionLine {
+  action: WriteItem['action'];
+  index: string | undefined;
+  id: string | undefined;
+  routing: string | undefined;
+  version: Long | undefined;
+  versionType: VersionType | undefined;
+  ifSeqNo: number | undefined;
+  ifPrimaryTerm: number | undefined;
+  requireAlias: boolean | undefined;
+  source: SourceOption | undefined;
+}
+
+/**
+ * Yields the items of a bulk body. Documents are not parsed here, only cut out. An action line that cannot be read
+ * fails the whole request, since nothing then tells which of the following lines are documents.
+ */
+export function* bulkItems(body: Buffer, defaults: BulkDefaults, nextId: () => string): Generator<ParsedItem> {
+  const lines = new Lines(body);
+  while (lines.nextFilled()) {
+    const line = readActionLine(lines, defaults);
+    if (line.index === undefined) throw validationFailed(`index is missing on line [${lines.number}]`);
+    const document = line.action === 'delete' || !lines.nextFilled() ? undefined : lines.bytes();
+    try {
+      yield toItem(line, line.index, document, nextId);
+    } catch (error) {
+      yield { target: line.index, write: { action: line.action, id: line.id ?? null }, error: toErrorRecord(error) };
+    }
+  }
+}
+
+function toItem(line: ActionLine, target: string, document: Buffer | undefined, nextId: () => string): AcceptedItem {
+  const { action, id, routing, version, versionType, ifSeqNo, ifPrimaryTerm, requireAlias } = line;
+  if (action !== 'delete' && !document) throw validationFailed('source is missing');
+  if (document && (action === 'index' || action === 'create')) {
+    const generatedId = id === undefined;
+    const write = { action, id: id ?? nextId(), routing, version, versionType, ifSeqNo, ifPrimaryTerm, source: document, generatedId };
+    return { target, write: validated(write), requireAlias };
+  }
+  if (id === undefined) throw validationFailed('id is missing');
+  const named = { id, routing, version, versionType, ifSeqNo, ifPrimaryTerm };
+  if (document) return { target, requireAlias, ...parseUpdate(document, named, line.source) };
+  return { target, write: validated({ ...named, action: 'delete' }), requireAlias };
+}
+
+function readActionLine(lines: Lines, defaults: BulkDefaults): ActionLine {
+  const cursor = new JsonCursor(lines.body, lines.start, lines.end);
+  let unknown: string | undefined;
+  let line: ActionLine;
+  try {
+    cursor.enterObject();
+    const name = cursor.nextKey() ? cursor.text() : 'END_OBJECT';
+    const action = ACTIONS.find((known) => known === name);
+    if (!action) throw new Error(`expected field [create], [delete], [index] or [update] but found [${name}]`);
+    line = {
+      action,
+      index: defaults.index,
+      id: undefined,
+      routing: defaults.routing,
+      version: undefined,
+      versionType: undefined,
+      ifSeqNo: undefined,
+      ifPrimaryTerm: undefined,
+      requireAlias: defaults.requireAlias,
+      source: defaults.source,
+    };
+    for (cursor.enterObject(); cursor.nextKey(); ) {
+      const key = cursor.text();
+      const value = readJson(cursor);
+      // Decoding turns broken UTF-8 into this character, so only then do the bytes need a look.
+      if (typeof value === 'string' && value.includes('\ufffd')) requireUtf8(lines.bytes());
+      if (value !== null && !setParameter(line, key, value)) unknown ??= key;
+    }
+    if (cursor.nextKey()) throw new Error(`expected END_OBJECT but found [${cursor.text()}]`);
+    cursor.expectEnd();
+  } catch (error) {
+    throw illegalArgument(`Malformed action/metadata line [${lines.number}], ${reasonOf(error)}`);
+  }
+  if (unknown === undefined) return line;
+  throw illegalArgument(`Action/metadata line [${lines.number}] contains an unknown parameter [${unknown}]`);
+}
+
+/** Returns false for a key that is not known. */
+function setParameter(line: ActionLine, key: string, value: JsonValue): boolean {
+  const refuse = (expected: string): never => {
+    throw new Error(`[${key}] must be ${expected}, but was ${describeJson(value)}`);
+  };
+  if (key === '_id') line.id = asString(value) ?? refuse('a string');
+  else if (key === '_index') line.index = asString(value) ?? refuse('a string');
+  else if (key === 'routing') line.routing = (asString(value) ?? refuse('a string')) || undefined;
+  else if (key === 'version') line.version = asLong(value) ?? refuse('a 64-bit integer');
+  else if (key === 'version_type') {
+    line.versionType = versionTypeOf(VERSION_TYPES.find((type) => type === value) ?? refuse(`one of [${VERSION_TYPES}]`));
+  } else if (key === 'if_seq_no') line.ifSeqNo = asInteger(value) ?? refuse('an integer');
+  else if (key === 'if_primary_term') line.ifPrimaryTerm = asInteger(value) ?? refuse('an integer');
+  else if (key === 'require_alias') line.requireAlias = asBoolean(value) ?? refuse('true or false');
+  else if (key === '_source') line.source = parseSourceOption(value);
+  else if (key === 'retry_on_conflict') asInteger(value) ?? refuse('an integer');
+  else return false;
+  return true;
+}
