@@ -66,13 +66,13 @@ export function readJson(cursor: JsonCursor): JsonValue {
       for (cursor.enterObject(); cursor.nextKey(); ) {
         const key = cursor.text();
         if (Object.hasOwn(object, key)) throw cursor.error(`Duplicate field '${key}'`);
-        setOwn(object, key, readJson(cursor));
+        setOwn(object, key, readMember(cursor, object, key));
       }
       return object;
     }
     case 'array': {
       const items: JsonValue[] = [];
-      for (cursor.enterArray(); cursor.nextItem(); ) items.push(readJson(cursor));
+      for (cursor.enterArray(); cursor.nextItem(); ) items.push(readMember(cursor, items, items.length));
       return items;
     }
     case 'string':
@@ -84,6 +84,19 @@ export function readJson(cursor: JsonCursor): JsonValue {
     case 'null':
       return cursor.readNull();
   }
+}
+
+const wholeFloats = new WeakMap<object, Set<string | number>>();
+
+function readMember(cursor: JsonCursor, container: object, key: string | number): JsonValue {
+  const value = readJson(cursor);
+  if (Number.isInteger(value) && !cursor.integral) wholeFloats.getOrInsert(container, new Set()).add(key);
+  return value;
+}
+
+/** Whether a parsed member that looks like `2` was written `2.0`. A script divides by the two differently. */
+export function wasWrittenAsFloat(container: object, key: string | number): boolean {
+  return wholeFloats.get(container)?.has(key) ?? false;
 }
 
 /** Infinities and NaN are written as strings, as Elasticsearch writes them. */

@@ -60,10 +60,8 @@ export interface PhaseReply<P extends Phase = Phase> {
   readonly load: NodeLoad;
 }
 
-const PHASE = defineAction<PhaseRequest, PhaseReply>('search/phase');
-
 export function phaseAction<P extends Phase>(): Action<PhaseRequest<P>, PhaseReply<P>> {
-  return PHASE as Action<PhaseRequest<P>, PhaseReply<P>>;
+  return defineAction('search/phase');
 }
 
 /** Which manifest a snapshot shows. Copies that agree on it hold the same files, and number their documents alike. */

@@ -1,4 +1,6 @@
 import { fromErrorRecord } from '../../base/errors.ts';
+import type { ClusterState } from '../../cluster/state.ts';
+import { inlineStoredScripts } from '../../script/script.ts';
 import { resolveTermsLookups } from '../../search/query/terms-lookup.ts';
 import type { SearchRequest } from '../../search/request.ts';
 import { multiGet } from '../documents/multi-get.ts';
@@ -6,9 +8,13 @@ import type { RoutingContext } from '../node-context.ts';
 
 /** Brings into a request what it only refers to, so that every shard sees the same, and needs to ask nobody. */
 export function resolveReferences(node: RoutingContext, request: SearchRequest): Promise<SearchRequest> {
-  return resolveTermsLookups(request, async ({ index, id, routing }) => {
+  return resolveTermsLookups(withStoredScripts(node.cluster.state, request), async ({ index, id, routing }) => {
     const [{ result }] = await multiGet(node, [{ target: index, id, routing }]);
     if (result.error) throw fromErrorRecord(result.error);
     return result.found ? result.source : undefined;
   });
+}
+
+export function withStoredScripts<T>({ scripts }: ClusterState, request: T): T {
+  return scripts.size === 0 ? request : inlineStoredScripts(request, (id) => scripts.get(id)?.source);
 }

@@ -3,7 +3,7 @@ import { type JsonValue, type Long, readJson, requireUtf8 } from '../../base/jso
 import { JsonCursor } from '../../base/json-cursor.ts';
 import { asBoolean, asInteger, asLong, asString, describeJson } from '../../base/object-reader.ts';
 import type { BulkItem } from '../../coordinator/documents/bulk.ts';
-import { parseSourceOption } from '../../search/parse/hits-request.ts';
+import { parseSourceRequest } from '../../search/parse/hits-request.ts';
 import type { VersionType, WriteItem } from '../../shard/documents.ts';
 import { Lines } from '../lines.ts';
 import type { SourceOption } from './source-option.ts';
@@ -130,7 +130,7 @@ function setParameter(line: ActionLine, key: string, value: JsonValue): boolean 
   } else if (key === 'if_seq_no') line.ifSeqNo = asInteger(value) ?? refuse('an integer');
   else if (key === 'if_primary_term') line.ifPrimaryTerm = asInteger(value) ?? refuse('an integer');
   else if (key === 'require_alias') line.requireAlias = asBoolean(value) ?? refuse('true or false');
-  else if (key === '_source') line.source = parseSourceOption(value);
+  else if (key === '_source') line.source = parseSourceRequest(value);
   else if (key === 'retry_on_conflict') asInteger(value) ?? refuse('an integer');
   else return false;
   return true;

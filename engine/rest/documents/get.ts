@@ -4,7 +4,7 @@ import { ObjectReader } from '../../base/object-reader.ts';
 import { type GetOptions, type Lookup, type LookupResult, multiGet } from '../../coordinator/documents/multi-get.ts';
 import type { NodeContext } from '../../coordinator/node-context.ts';
 import { parsePreference } from '../../coordinator/search/preference.ts';
-import { parseSourceOption } from '../../search/parse/hits-request.ts';
+import { parseSourceRequest } from '../../search/parse/hits-request.ts';
 import { errorWithRootCause } from '../error-reply.ts';
 import type { RestRequest } from '../rest-request.ts';
 import { RestReply, type Route, route } from '../route.ts';
@@ -92,7 +92,7 @@ function parseDocumentEntry(json: JsonValue, place: number, defaults: Defaults):
     routing: reader.string('routing') ?? defaults.routing,
     version: reader.long('version'),
     storedFields: reader.strings('stored_fields') ?? defaults.storedFields,
-    source: source === undefined ? defaults.source : parseSourceOption(source),
+    source: source === undefined ? defaults.source : parseSourceRequest(source),
   };
   reader.finish();
   if (target === undefined) throw validationFailed(`index is missing for doc ${place}`);

@@ -2,7 +2,7 @@ import { validationFailed } from '../../base/errors.ts';
 import { type JsonValue, readJson, requireUtf8, setOwn } from '../../base/json.ts';
 import { JsonCursor } from '../../base/json-cursor.ts';
 import { ObjectReader } from '../../base/object-reader.ts';
-import { parseSourceOption } from '../../search/parse/hits-request.ts';
+import { parseSourceRequest } from '../../search/parse/hits-request.ts';
 import type { UpdateItem } from '../../shard/documents.ts';
 import type { SourceOption } from './source-option.ts';
 import { type Conditions, validated } from './write-item.ts';
@@ -40,7 +40,7 @@ export function parseUpdate(body: Uint8Array, target: UpdateTarget, source: Sour
 
   const reader = new ObjectReader(options, 'UpdateRequest', 'x_content_parse_exception');
   const ownSource = reader.value('_source');
-  const shown = ownSource === undefined ? source : parseSourceOption(ownSource);
+  const shown = ownSource === undefined ? source : parseSourceRequest(ownSource);
   const write: UpdateItem = {
     ...target,
     action: 'update',

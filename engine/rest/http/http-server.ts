@@ -11,16 +11,11 @@ import { AUTHENTICATION_CHALLENGE, authenticate, type Credentials } from './basi
 import { type ReplyStyle, readReplyStyle, writeReply } from './reply-writer.ts';
 import { readBody } from './request-body.ts';
 
-/** A certificate and key that may be replaced while the server runs. */
-export interface RenewingCertificate {
-  current(): SecureContextOptions;
-  onChange(listener: () => void): void;
-}
-
 export interface HttpOptions {
   readonly host: string;
   readonly port: number;
-  readonly certificate?: RenewingCertificate;
+  /** Asked on each connection. It gives the same object for as long as the certificate is the same. */
+  readonly certificate?: () => SecureContextOptions;
   /** Asked on each request, so that a changed password needs no restart. */
   readonly credentials?: () => Credentials;
 }
@@ -135,13 +130,17 @@ export class HttpServer {
   }
 }
 
-async function socketServer(certificate: RenewingCertificate | undefined): Promise<Server> {
+async function socketServer(certificate: HttpOptions['certificate']): Promise<Server> {
   const options = { maxHeaderSize: MAX_HEADER_BYTES, keepAliveTimeout: IDLE_CONNECTION_MS, noDelay: true };
   if (!certificate) return createServer(options);
   const https = await import('node:https');
-  const server = https.createServer({ ...options, ...certificate.current() });
-  certificate.onChange(() => server.setSecureContext(certificate.current()));
-  return server;
+  let inUse = certificate();
+  const server = https.createServer({ ...options, ...inUse });
+  return server.prependListener('connection', () => {
+    const current = certificate();
+    if (current !== inUse) server.setSecureContext(current);
+    inUse = current;
+  });
 }
 
 function splitUrl(url: string): [path: string, query: Map<string, string>] {

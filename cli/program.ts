@@ -1,0 +1,23 @@
+import { Command } from 'commander';
+import { reasonOf } from '../engine/base/errors.ts';
+import { SHERD_VERSION } from '../engine/base/version.ts';
+import { serveCommand } from './serve.ts';
+
+/** Each imports what it runs inside its action, so that none pays for another's modules. */
+const COMMANDS: readonly Command[] = [
+  // One machine
+  serveCommand,
+];
+
+export async function runProgram(): Promise<void> {
+  const program = new Command('sherd')
+    .description('A sharded full-text search engine that speaks the Elasticsearch REST API.')
+    .version(SHERD_VERSION);
+  for (const command of COMMANDS) program.addCommand(command);
+  try {
+    await program.parseAsync();
+  } catch (error) {
+    console.error(`sherd: ${reasonOf(error)}`);
+    process.exit(1);
+  }
+}
