@@ -1,6 +1,14 @@
 import { didYouMean } from './did-you-mean.ts';
 import { type ErrorType, SherdError } from './errors.ts';
-import { isJsonArray, isJsonObject, type JsonObject, type JsonValue, type Long, ownValue, stringifyJson } from './json.ts';
+import {
+  isJsonArray,
+  isJsonObject,
+  type JsonObject,
+  type JsonValue,
+  type Long,
+  ownValue,
+  stringifyJson,
+} from './json.ts';
 
 const DECIMAL = /^[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?$/;
 

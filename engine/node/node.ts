@@ -1,12 +1,12 @@
-import { SherdError } from '../base/errors.ts';
-import type { NodeReport } from '../cluster/report.ts';
 import { systemClock as clock } from '../base/clock.ts';
+import { SherdError } from '../base/errors.ts';
 import type { Logger } from '../base/logger.ts';
 import { randomId as newId } from '../base/random-id.ts';
 import { systemDisk as disk } from '../base/system-disk.ts';
 import { ClusterClient } from '../cluster/client.ts';
 import type { ConnectToMaster } from '../cluster/link.ts';
 import { readNodeStamp } from '../cluster/node-stamp.ts';
+import type { NodeReport } from '../cluster/report.ts';
 import { type ClusterNode, type ClusterState, FORMAT_VERSION } from '../cluster/state.ts';
 import type { NodeContext } from '../coordinator/node-context.ts';
 import { SearchContexts } from '../coordinator/search/contexts.ts';

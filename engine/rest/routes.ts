@@ -1,6 +1,19 @@
+import { bulkRoutes } from './documents/bulk.ts';
+import { getRoutes } from './documents/get.ts';
+import { writeRoutes } from './documents/write.ts';
+import { infoRoutes } from './info.ts';
 import type { Route } from './route.ts';
+import { multiSearchRoutes } from './search/multi-search.ts';
+import { pagingRoutes } from './search/paging.ts';
+import { searchRoutes } from './search/search.ts';
 
 /** Every route, by API family. */
 export const routes: readonly Route[] = [
-  // One line a family.
+  ...infoRoutes,
+  ...writeRoutes,
+  ...bulkRoutes,
+  ...getRoutes,
+  ...searchRoutes,
+  ...multiSearchRoutes,
+  ...pagingRoutes,
 ];

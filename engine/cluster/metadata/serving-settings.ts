@@ -1,4 +1,4 @@
-import { booleanSetting, durationSetting, integerSetting, bytesSetting, type Setting } from '../../base/setting.ts';
+import { booleanSetting, bytesSetting, durationSetting, integerSetting, type Setting } from '../../base/setting.ts';
 
 // What replication and the coordinator obey. It is declared here because the master, below both, validates it.
 
@@ -16,4 +16,12 @@ export const maxOpenPitContexts = integerSetting('search.max_open_pit_context', 
 
 export const indexSettings: readonly Setting<unknown>[] = [];
 
-export const clusterSettings: readonly Setting<unknown>[] = [adaptiveReplicaSelection, allowPartialResults, defaultKeepAlive, maxKeepAlive, maxOpenScrollContexts, maxOpenPitContexts, recoveryBytesPerSecond];
+export const clusterSettings: readonly Setting<unknown>[] = [
+  adaptiveReplicaSelection,
+  allowPartialResults,
+  defaultKeepAlive,
+  maxKeepAlive,
+  maxOpenScrollContexts,
+  maxOpenPitContexts,
+  recoveryBytesPerSecond,
+];

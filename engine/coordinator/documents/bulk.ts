@@ -44,7 +44,11 @@ interface ShardBatch {
  * Sends each shard its items, in their order, and gives one result an item. It creates the indices that are missing,
  * and throws for nothing that one item did.
  */
-export async function bulk(node: RoutingContext, items: readonly BulkItem[], options: BulkOptions = {}): Promise<BulkResult[]> {
+export async function bulk(
+  node: RoutingContext,
+  items: readonly BulkItem[],
+  options: BulkOptions = {},
+): Promise<BulkResult[]> {
   const uncreated = await createMissing(node, items, options);
   const { state } = node.cluster;
   const resolve = targetResolver(state, node.clock.now(), uncreated);
@@ -82,7 +86,9 @@ async function writeBatch(
     const reply = await callPrimary(node, writeShard, request, { timeout });
     const { copies, forcedRefresh } = reply;
     reply.results.forEach((result, place) => {
-      results[slots[place]] = result.error ? { index, error: result.error } : { index, written: result, copies, forcedRefresh };
+      results[slots[place]] = result.error
+        ? { index, error: result.error }
+        : { index, written: result, copies, forcedRefresh };
     });
   } catch (error) {
     if (!(error instanceof SherdError)) node.logger.error({ err: error, index }, 'a write failed unexpectedly');
@@ -126,7 +132,8 @@ function targetResolver(
   let last: { name: string; routing: string | undefined; target: DocumentTarget | undefined } | undefined;
   return ({ target: name, write, requireAlias }) => {
     const { routing } = write;
-    if (last?.name !== name || last.routing !== routing) last = { name, routing, target: resolveWrite(state, name, routing, now) };
+    if (last?.name !== name || last.routing !== routing)
+      last = { name, routing, target: resolveWrite(state, name, routing, now) };
     const { target } = last;
     if (requireAlias && !target?.alias) throw notAnAlias(name);
     if (!target) throw uncreated.get(name) ?? indexNotFound(name);

@@ -33,7 +33,11 @@ export interface LookupResult {
 const PRIMARY_WAIT = 30_000;
 
 /** Gives one result a lookup, and throws for nothing that one lookup did. */
-export async function multiGet(node: RoutingContext, lookups: readonly Lookup[], options: GetOptions = {}): Promise<LookupResult[]> {
+export async function multiGet(
+  node: RoutingContext,
+  lookups: readonly Lookup[],
+  options: GetOptions = {},
+): Promise<LookupResult[]> {
   const { state } = node.cluster;
   const now = node.clock.now();
   const results = new Array<LookupResult>(lookups.length);

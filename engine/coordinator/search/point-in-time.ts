@@ -84,7 +84,11 @@ export function renewPointInTime(node: NodeContext, pointInTime: PointInTime, te
 }
 
 /** Returns how many of its shards were still held. */
-export async function closePointInTime(node: NodeContext, pointInTime: PointInTime, kind: ContextKind): Promise<number> {
+export async function closePointInTime(
+  node: NodeContext,
+  pointInTime: PointInTime,
+  kind: ContextKind,
+): Promise<number> {
   const request = { id: pointInTime.id, kind };
   const answers = await Promise.allSettled(
     Array.from(holdersOf(pointInTime), (holder) => callWhileMember(node, holder, freeContextAction, request)),
@@ -123,7 +127,8 @@ async function holdEverywhere(
       const editions = await callWhileMember(node, nodeId, openContextAction, { context, shards: own }).catch((error) =>
         own.map(() => ({ error: toErrorRecord(error) })),
       );
-      for (const [index, { position }] of own.entries()) holdings[position].push({ node: nodeId, edition: editions[index] });
+      for (const [index, { position }] of own.entries())
+        holdings[position].push({ node: nodeId, edition: editions[index] });
     },
   );
   await Promise.all(calls);

@@ -147,7 +147,9 @@ export class Scatter {
     const { holders, signal } = this.#options;
     const starting = (state: ClusterState): boolean =>
       shards.some(({ id }) => copiesOf(state, id)?.[0].state === 'initializing');
-    const moved = shards.filter(({ position }) => this.#failures.get(position)?.error.type === 'shard_not_found_exception');
+    const moved = shards.filter(
+      ({ position }) => this.#failures.get(position)?.error.type === 'shard_not_found_exception',
+    );
     if (mayWait && !holders && (moved.length > 0 || starting(cluster.state))) {
       const timeout = starting(cluster.state) ? STARTING_PRIMARY_WAIT : NEWER_STATE_WAIT;
       const arrived = (state: ClusterState): boolean =>

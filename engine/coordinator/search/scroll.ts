@@ -32,7 +32,12 @@ const nextAction = defineAction<{ readonly id: string; readonly keepAlive?: numb
 /** Answers with the number of shards freed. Without an id, it clears all of the node's scrolls. */
 const clearAction = defineAction<{ readonly id?: string }, number>('scroll/clear');
 
-export function openScroll(node: NodeContext, search: Search, keepAlive: number, signal?: AbortSignal): Promise<ScrollPage> {
+export function openScroll(
+  node: NodeContext,
+  search: Search,
+  keepAlive: number,
+  signal?: AbortSignal,
+): Promise<ScrollPage> {
   return callWhileMember(node, node.cluster.node.id, openAction, { search, keepAlive }, { signal });
 }
 
@@ -75,10 +80,19 @@ export function serveScrolls(node: NodeContext): void {
     return closePointInTime(node, scroll.pointInTime, 'scroll');
   };
 
-  const nextPage = async (scroll: Scroll, keepAlive: number, signal: AbortSignal | undefined): Promise<SearchResult> => {
+  const nextPage = async (
+    scroll: Scroll,
+    keepAlive: number,
+    signal: AbortSignal | undefined,
+  ): Promise<SearchResult> => {
     const { search, pointInTime, now, after } = scroll;
     const { id } = pointInTime;
-    const page = searchHeld(node, search, { pointInTime, now, after, terms: { id, kind: 'scroll', keepAlive } }, signal);
+    const page = searchHeld(
+      node,
+      search,
+      { pointInTime, now, after, terms: { id, kind: 'scroll', keepAlive } },
+      signal,
+    );
     scroll.keepAlive = keepAlive;
     scroll.expiry?.cancel();
     scroll.expiry = clock.after(keepAlive, () => scrolls.delete(id));
@@ -94,7 +108,10 @@ export function serveScrolls(node: NodeContext): void {
     const scroll: Scroll = { search, pointInTime, now: clock.now(), keepAlive, turn: Promise.resolve() };
     scrolls.set(pointInTime.id, scroll);
     try {
-      return { ...(await nextPage(scroll, keepAlive, signal)), scrollId: encodeScrollId(cluster.node.id, pointInTime.id) };
+      return {
+        ...(await nextPage(scroll, keepAlive, signal)),
+        scrollId: encodeScrollId(cluster.node.id, pointInTime.id),
+      };
     } catch (error) {
       await clear(pointInTime.id);
       throw error;

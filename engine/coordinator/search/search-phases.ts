@@ -73,9 +73,7 @@ async function queryThenFetch(
   // The keep-alive matters only if this node dies between two phases.
   const keepAlive = defaultKeepAlive.get(settingsOf(node.cluster.state));
   const own: ContextUse | undefined =
-    held || original.request.size === 0
-      ? undefined
-      : { id: node.newId(), kind: 'search', keepAlive, step: 'open' };
+    held || original.request.size === 0 ? undefined : { id: node.newId(), kind: 'search', keepAlive, step: 'open' };
   const context = held ?? own;
   try {
     const statistics = dfs ? await scatter.run('dfs', original, shards, context) : undefined;
@@ -84,7 +82,9 @@ async function queryThenFetch(
       : original;
     for (;;) {
       const page = mergeShardResults(input.request, await scatter.run('query', input, shards, context));
-      const toFetch = shards.map((shard) => ({ ...shard, docs: page.toFetch[shard.position] })).filter(({ docs }) => docs);
+      const toFetch = shards
+        .map((shard) => ({ ...shard, docs: page.toFetch[shard.position] }))
+        .filter(({ docs }) => docs);
       const fetched = await scatter.run('fetch', input, toFetch, held ?? (own && { ...own, step: 'last' }));
       // A copy was lost between the phases. Another may rank differently, so the page is made afresh.
       if (!toFetch.some((shard) => scatter.canRetry(shard))) return finishSearch(page, fetched);

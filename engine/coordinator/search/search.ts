@@ -1,5 +1,5 @@
-import { allowPartialResults } from '../../cluster/metadata/serving-settings.ts';
 import { checkBlocks } from '../../cluster/metadata/blocks.ts';
+import { allowPartialResults } from '../../cluster/metadata/serving-settings.ts';
 import { writeBlock } from '../../cluster/metadata/settings.ts';
 import { type ClusterState, settingsOf } from '../../cluster/state.ts';
 import { expandGroups } from '../../search/collapse-groups.ts';

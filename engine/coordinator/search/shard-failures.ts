@@ -18,7 +18,13 @@ export interface ShardTally {
 /** The `_shards` of a reply. */
 export function tallyJson({ total, skipped, failures }: ShardTally): JsonObject {
   const failed = failures.length;
-  return { total, successful: total - failed, skipped, failed, failures: failed > 0 ? failuresJson(failures) : undefined };
+  return {
+    total,
+    successful: total - failed,
+    skipped,
+    failed,
+    failures: failed > 0 ? failuresJson(failures) : undefined,
+  };
 }
 
 export function searchFailed(phase: string, reason: string, failures: readonly ShardFailure[]): SherdError {

@@ -44,7 +44,9 @@ export function serveSearch(node: NodeContext): void {
     );
   });
   transport.handle(renewContextAction, (terms) => contexts.renew(terms));
-  transport.handle(freeContextAction, ({ id, kind }) => (id === undefined ? contexts.freeAll(kind) : contexts.free(id)));
+  transport.handle(freeContextAction, ({ id, kind }) =>
+    id === undefined ? contexts.freeAll(kind) : contexts.free(id),
+  );
   cluster.subscribe((state, previous) => {
     if (state.indices === previous.indices) return;
     node.searchStats.forget(state.tombstones.keys());
@@ -102,7 +104,11 @@ async function runPhase<P extends Phase>(
 }
 
 /** Returns a reference that the caller releases. */
-function acquire({ shards, searchContexts }: NodeContext, shard: SearchShard, context: ContextUse | undefined): Snapshot {
+function acquire(
+  { shards, searchContexts }: NodeContext,
+  shard: SearchShard,
+  context: ContextUse | undefined,
+): Snapshot {
   if (!context) return shards.acquire(shard.id).snapshot;
   let snapshot = searchContexts.snapshot(context.id, shard);
   if (!snapshot) {

@@ -70,7 +70,17 @@ function toItem(line: ActionLine, target: string, document: Buffer | undefined, 
   if (action !== 'delete' && !document) throw validationFailed('source is missing');
   if (document && (action === 'index' || action === 'create')) {
     const generatedId = id === undefined;
-    const write = { action, id: id ?? nextId(), routing, version, versionType, ifSeqNo, ifPrimaryTerm, source: document, generatedId };
+    const write = {
+      action,
+      id: id ?? nextId(),
+      routing,
+      version,
+      versionType,
+      ifSeqNo,
+      ifPrimaryTerm,
+      source: document,
+      generatedId,
+    };
     return { target, write: validated(write), requireAlias };
   }
   if (id === undefined) throw validationFailed('id is missing');
@@ -126,7 +136,9 @@ function setParameter(line: ActionLine, key: string, value: JsonValue): boolean 
   else if (key === 'routing') line.routing = (asString(value) ?? refuse('a string')) || undefined;
   else if (key === 'version') line.version = asLong(value) ?? refuse('a 64-bit integer');
   else if (key === 'version_type') {
-    line.versionType = versionTypeOf(VERSION_TYPES.find((type) => type === value) ?? refuse(`one of [${VERSION_TYPES}]`));
+    line.versionType = versionTypeOf(
+      VERSION_TYPES.find((type) => type === value) ?? refuse(`one of [${VERSION_TYPES}]`),
+    );
   } else if (key === 'if_seq_no') line.ifSeqNo = asInteger(value) ?? refuse('an integer');
   else if (key === 'if_primary_term') line.ifPrimaryTerm = asInteger(value) ?? refuse('an integer');
   else if (key === 'require_alias') line.requireAlias = asBoolean(value) ?? refuse('true or false');

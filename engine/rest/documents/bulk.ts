@@ -30,7 +30,11 @@ export const bulkRoutes: readonly Route[] = [
       }
       if (items.length === 0) throw validationFailed('no requests added');
 
-      const results = await bulk(node, items.filter((item) => item.error === undefined), options);
+      const results = await bulk(
+        node,
+        items.filter((item) => item.error === undefined),
+        options,
+      );
 
       const replies: string[] = [];
       let errors = false;

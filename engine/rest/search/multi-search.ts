@@ -31,7 +31,10 @@ export const multiSearchRoutes: readonly Route[] = [
     const concurrency = request.integer('max_concurrent_searches') ?? DEFAULT_CONCURRENCY;
     if (concurrency < 1) throw illegalArgument('maxConcurrentSearchRequests must be positive');
     const searches = Array.from(headersAndBodies(request.requiredBytes()), ([header, body]) =>
-      checkPointInTime({ ...parseHeader(header, defaults), request: parseSearchBody(body, reply, { namedQueryScores }) }),
+      checkPointInTime({
+        ...parseHeader(header, defaults),
+        request: parseSearchBody(body, reply, { namedQueryScores }),
+      }),
     );
     if (searches.length === 0) throw validationFailed('no requests added');
 

@@ -48,7 +48,11 @@ export const pagingRoutes: readonly Route[] = [
     new ObjectReader(request.json() ?? {}, 'open point in time').finish();
     if (keepAlive === undefined) throw validationFailed('[keep_alive] is not specified');
     return async (node) => {
-      const { pointInTime, failures } = await openPointInTime(node, scope, { kind: 'pit', keepAlive, allowPartialResults });
+      const { pointInTime, failures } = await openPointInTime(node, scope, {
+        kind: 'pit',
+        keepAlive,
+        allowPartialResults,
+      });
       const shards = { total: pointInTime.shards.length, skipped: 0, failures };
       return { id: encodePointInTime(pointInTime), _shards: tallyJson(shards) };
     };
@@ -58,7 +62,8 @@ export const pagingRoutes: readonly Route[] = [
     const body = new ObjectReader(request.requiredJson(), 'close point in time', 'illegal_argument_exception');
     const pointInTime = decodePointInTime(body.string('id') ?? body.missing('id'));
     body.finish();
-    return async (node) => freedReply(await closePointInTime(node, pointInTime, 'pit'), pointInTime.shards.length === 0);
+    return async (node) =>
+      freedReply(await closePointInTime(node, pointInTime, 'pit'), pointInTime.shards.length === 0);
   }),
 ];
 

@@ -32,7 +32,8 @@ export function readReplyOptions(request: RestRequest): ReplyOptions {
 /** How to run a search, as opposed to what it asks. */
 export function readExecution(request: RestRequest): Omit<Search, keyof SearchScope | 'request'> {
   const preFilterShardSize = request.integer('pre_filter_shard_size');
-  if (preFilterShardSize !== undefined && preFilterShardSize < 1) throw illegalArgument('preFilterShardSize must be >= 1');
+  if (preFilterShardSize !== undefined && preFilterShardSize < 1)
+    throw illegalArgument('preFilterShardSize must be >= 1');
   return {
     dfs: request.choice('search_type', SEARCH_TYPES) === 'dfs_query_then_fetch',
     allowPartialResults: request.boolean('allow_partial_search_results'),
@@ -41,7 +42,12 @@ export function readExecution(request: RestRequest): Omit<Search, keyof SearchSc
 }
 
 /** Reads a whole search from the URL and `body`. */
-export function readSearch(request: RestRequest, body: JsonObject | undefined, reply: ReplyOptions, scroll = false): Search {
+export function readSearch(
+  request: RestRequest,
+  body: JsonObject | undefined,
+  reply: ReplyOptions,
+  scroll = false,
+): Search {
   // No results are cached, so a search always gets what `false` asks for; `true` only permits a cache.
   if (request.boolean('request_cache') && scroll) {
     throw validationFailed('[request_cache] cannot be used in a scroll context');

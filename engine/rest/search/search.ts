@@ -44,7 +44,12 @@ export const searchRoutes: readonly Route[] = [
   }),
 ];
 
-export async function answerSearch(node: NodeContext, given: Search, reply: ReplyOptions, signal: AbortSignal): Promise<JsonOutputObject> {
+export async function answerSearch(
+  node: NodeContext,
+  given: Search,
+  reply: ReplyOptions,
+  signal: AbortSignal,
+): Promise<JsonOutputObject> {
   const start = node.clock.elapsed();
   const result = searchReply(await search(node, given, signal), node.clock.elapsed() - start, reply);
   return given.request.pit ? { pit_id: given.request.pit.id, ...result } : result;
