@@ -1,19 +1,6 @@
 import type { Sort, SortValue } from './request.ts';
 
-/** The order of UTF-8 bytes, which `<` on strings departs from where a surrogate meets U+E000 to U+FFFF. */
-export function compareCodePoints(left: string, right: string): number {
-  const shared = Math.min(left.length, right.length);
-  for (let at = 0; at < shared; at++) {
-    const a = left.charCodeAt(at);
-    const b = right.charCodeAt(at);
-    if (a !== b) return a >= 0xd800 && b >= 0xd800 ? surrogatesLast(a) - surrogatesLast(b) : a - b;
-  }
-  return left.length - right.length;
-}
-
-function surrogatesLast(unit: number): number {
-  return unit < 0xe000 ? unit + 0x2000 : unit - 0x800;
-}
+export const BY_SCORE: readonly Sort[] = [{ by: 'score', descending: true }];
 
 /** Negative where `left` comes first in the results. */
 export function compareSortValue(sort: Sort, left: SortValue, right: SortValue): number {
@@ -21,16 +8,9 @@ export function compareSortValue(sort: Sort, left: SortValue, right: SortValue):
     if (left === right) return 0;
     return (left === null) === (sort.by === 'field' && sort.missing === '_first') ? -1 : 1;
   }
-  const ascending =
-    typeof left === 'string' && typeof right === 'string'
-      ? compareCodePoints(left, right)
-      : compareNumbers(left, right);
-  return sort.descending ? -ascending : ascending;
-}
-
-function compareNumbers(left: NonNullable<SortValue>, right: NonNullable<SortValue>): number {
-  if (left < right) return -1;
-  return left > right ? 1 : 0;
+  if (left < right) return sort.descending ? 1 : -1;
+  if (left > right) return sort.descending ? -1 : 1;
+  return 0;
 }
 
 export function compareSortValues(
@@ -43,4 +23,13 @@ export function compareSortValues(
     if (order !== 0) return order;
   }
   return 0;
+}
+
+/** Bytes as a sort value: `<` then orders them as the dictionary does, which it would not do for the text itself. */
+export function bytesToSortValue(bytes: Uint8Array): string {
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1');
+}
+
+export function sortValueToBytes(value: string): Buffer {
+  return Buffer.from(value, 'latin1');
 }

@@ -1,7 +1,7 @@
 import { illegalArgument } from '../base/errors.ts';
 import { type JsonOutputObject, RawJson, shortestFloat } from '../base/json.ts';
-import { compareSortValues } from './hit-order.ts';
-import type { SearchRequest, Sort, SortValue, TermStatistics } from './request.ts';
+import { BY_SCORE, compareSortValues } from './hit-order.ts';
+import type { SearchRequest, SortValue, TermStatistics } from './request.ts';
 import type { RankedDocs, SearchOutcome, ShardQueryResult } from './result.ts';
 
 /** The hits to return, before they are fetched. */
@@ -21,8 +21,6 @@ interface ShardHit {
   readonly values: readonly SortValue[];
   readonly collapseKey: SortValue | undefined;
 }
-
-export const BY_SCORE: readonly Sort[] = [{ by: 'score', descending: true }];
 
 export function mergeStatistics(shards: readonly TermStatistics[]): TermStatistics {
   const fields = Map.groupBy(
@@ -85,6 +83,7 @@ export function finishSearch(page: Page, fetched: readonly (readonly string[] | 
 
 export interface ReplyOptions {
   readonly totalAsInteger?: boolean;
+  readonly typedKeys?: boolean;
 }
 
 /** The members of a search reply that follow `took`, `timed_out` and `_shards`. */

@@ -1,5 +1,6 @@
-import type { JsonScalar, JsonValue, Long } from '../base/json.ts';
+import type { JsonScalar, Long } from '../base/json.ts';
 import type { Settings } from '../base/setting.ts';
+import type { Script } from '../script/script.ts';
 import type { Query } from './query/query.ts';
 
 /** Everything in this file is plain data. */
@@ -20,6 +21,8 @@ export interface SearchRequest extends HitsRequest {
   readonly slice?: Slice;
   readonly pit?: { readonly id: string; readonly keepAlive?: number };
   readonly scroll?: boolean;
+  /** Whether inner hits give their total as a bare number. */
+  readonly totalAsInteger?: boolean;
   readonly profile?: boolean;
   readonly statsGroups?: readonly string[];
 }
@@ -64,14 +67,14 @@ export interface FieldRequest {
 
 export interface ScriptField {
   readonly name: string;
-  readonly script: JsonValue;
+  readonly script: Script;
   readonly ignoreFailure: boolean;
 }
 
 export type Sort = { readonly descending: boolean } & (
   | { readonly by: 'score' | 'doc' | 'shardDoc' }
   | ({ readonly by: 'field' } & FieldSort)
-  | ({ readonly by: 'script'; readonly script: JsonValue; readonly type: 'number' | 'string' } & MultiValueSort)
+  | ({ readonly by: 'script'; readonly script: Script; readonly type: 'number' | 'string' } & MultiValueSort)
 );
 
 export type SortMode = 'min' | 'max' | 'sum' | 'avg' | 'median';
@@ -111,7 +114,7 @@ export type Rescorer = { readonly windowSize?: number } & (
       readonly rescoreWeight: number;
       readonly scoreMode: 'total' | 'multiply' | 'avg' | 'max' | 'min';
     }
-  | { readonly kind: 'script'; readonly script: JsonValue }
+  | { readonly kind: 'script'; readonly script: Script }
 );
 
 export interface Slice {
@@ -120,7 +123,7 @@ export interface Slice {
   readonly field?: string;
 }
 
-/** A value as hits are compared by it, alike on every shard. Null is a missing string. */
+/** A value as hits are compared by it, alike on every shard. A string holds bytes, one a character; null is none. */
 export type SortValue = Long | string | null;
 
 /** A place in the order of all hits, which is by sort values (or score), then shard position, then document. */

@@ -1,4 +1,5 @@
 import { booleanSetting, durationSetting, integerSetting, type Setting } from '../base/setting.ts';
+import * as query from './query/settings.ts';
 
 export const MAX_RESULT_WINDOW = integerSetting('index.max_result_window', 10_000, 'dynamic', { min: 1 });
 export const MAX_INNER_RESULT_WINDOW = integerSetting('index.max_inner_result_window', 100, 'dynamic', { min: 1 });
@@ -21,6 +22,11 @@ export const indexSettings: readonly Setting<unknown>[] = [
   MAX_SCRIPT_FIELDS,
   MAX_SLICES,
   FILTER_CACHE_ENABLED,
+  ...query.indexSettings,
 ];
 
-export const clusterSettings: readonly Setting<unknown>[] = [DEFAULT_SEARCH_TIMEOUT, LOW_LEVEL_CANCELLATION];
+export const clusterSettings: readonly Setting<unknown>[] = [
+  DEFAULT_SEARCH_TIMEOUT,
+  LOW_LEVEL_CANCELLATION,
+  ...query.clusterSettings,
+];

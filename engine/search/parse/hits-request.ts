@@ -1,6 +1,7 @@
 import { illegalArgument } from '../../base/errors.ts';
 import { isJsonObject, type JsonValue, jsonEntries } from '../../base/json.ts';
 import { asBoolean, ObjectReader } from '../../base/object-reader.ts';
+import { parseScript } from '../../script/script.ts';
 import type { Collapse, FetchRequest, FieldRequest, HitsRequest, InnerHitsRequest, ScriptField } from '../request.ts';
 import { parseSorts } from './sort.ts';
 
@@ -95,7 +96,7 @@ function parseFieldRequest(json: JsonValue, section: 'fields' | 'docvalue_fields
 
 function parseScriptField(name: string, json: JsonValue): ScriptField {
   const reader = new ObjectReader(json, 'script_fields');
-  const script = reader.value('script') ?? reader.missing('script');
+  const script = parseScript(reader.value('script') ?? reader.missing('script'));
   const ignoreFailure = reader.boolean('ignore_failure') ?? false;
   reader.finish();
   return { name, script, ignoreFailure };

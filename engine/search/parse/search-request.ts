@@ -2,6 +2,8 @@ import { illegalArgument, SherdError, validationFailed } from '../../base/errors
 import { isJsonArray, isJsonObject, type JsonScalar, type JsonValue, jsonEntries } from '../../base/json.ts';
 import { asBoolean, asInteger, asNumber, describeJson, ObjectReader } from '../../base/object-reader.ts';
 import { parseDuration } from '../../base/units.ts';
+import { parseScript } from '../../script/script.ts';
+import { BY_SCORE } from '../hit-order.ts';
 import { parseQuery } from '../query/parse-query.ts';
 import type { Query } from '../query/query.ts';
 import type { Rescorer, SearchRequest, Slice, Sort } from '../request.ts';
@@ -13,6 +15,7 @@ const DEFAULT_TRACKED_HITS = 10_000;
 export interface SearchRequestOptions {
   readonly scroll?: boolean;
   readonly namedQueryScores?: boolean;
+  readonly totalAsInteger?: boolean;
 }
 
 export function parseSearchRequest(body: JsonValue | undefined, options: SearchRequestOptions = {}): SearchRequest {
@@ -25,7 +28,7 @@ export function parseSearchRequest(body: JsonValue | undefined, options: SearchR
   const request: SearchRequest = {
     from,
     size,
-    sort: pit && sort && !collapse ? withTiebreak(sort) : sort,
+    sort: pit && reader.has('sort') && !collapse ? withTiebreak(sort ?? BY_SCORE) : sort,
     trackScores,
     fetch: options.namedQueryScores ? { ...fetch, namedQueryScores: true } : fetch,
     collapse,
@@ -41,6 +44,7 @@ export function parseSearchRequest(body: JsonValue | undefined, options: SearchR
     slice: readSlice(reader.child('slice')),
     pit,
     scroll: scroll || undefined,
+    totalAsInteger: options.totalAsInteger,
     profile: reader.boolean('profile'),
     statsGroups: reader.strings('stats'),
   };
@@ -129,7 +133,7 @@ function parseRescorer(json: JsonValue): Rescorer {
   const options = query ?? script;
   if (!options) throw new SherdError('parsing_exception', 'missing rescore type');
   const rescorer: Rescorer = script
-    ? { kind: 'script', windowSize, script: options.value('script') ?? options.missing('script') }
+    ? { kind: 'script', windowSize, script: parseScript(options.value('script') ?? options.missing('script')) }
     : {
         kind: 'query',
         windowSize,

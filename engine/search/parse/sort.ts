@@ -1,6 +1,7 @@
 import { illegalArgument, SherdError } from '../../base/errors.ts';
 import { isJsonArray, isJsonObject, type JsonValue, jsonEntries } from '../../base/json.ts';
 import { describeJson, ObjectReader } from '../../base/object-reader.ts';
+import { parseScript } from '../../script/script.ts';
 import { parseQuery } from '../query/parse-query.ts';
 import type { MultiValueSort, NestedSort, Sort } from '../request.ts';
 
@@ -42,7 +43,7 @@ function readSort(name: string, reader: ObjectReader): Sort {
     nested: readNested(reader.child('nested')),
   };
   if (name === '_script') {
-    const script = reader.value('script') ?? reader.missing('script');
+    const script = parseScript(reader.value('script') ?? reader.missing('script'));
     const type = reader.choice('type', ['number', 'string']) ?? reader.missing('type');
     return { by: 'script', descending, script, type, ...multiValue };
   }

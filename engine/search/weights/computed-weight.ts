@@ -1,0 +1,133 @@
+import { hasBit } from '../bits.ts';
+import { type Explanation, unmatched } from '../explanation.ts';
+import type { Guard } from '../guard.ts';
+import type { ComputedPlan, ScoreComputation } from '../plan.ts';
+import { type Batch, MISS } from '../scorers/batch.ts';
+import { NO_FLOOR, Scorer } from '../scorers/scorer.ts';
+import type { SearchSegment } from '../search-segment.ts';
+import { Weight } from './weight.ts';
+
+/** A computation is taken to be as much work as this many term look-ups. */
+const EFFORT = 64;
+
+export interface ComputedParts {
+  readonly input: Weight;
+  readonly conditions: readonly Weight[];
+  /** What the computation is to multiply its result by. */
+  readonly boost: number;
+  readonly scoring: boolean;
+  /** The nested path whose documents the plan is about; undefined for roots. */
+  readonly scope: string | undefined;
+}
+
+export class ComputedWeight extends Weight {
+  readonly #plan: ComputedPlan;
+  readonly #parts: ComputedParts;
+  readonly #guard: Guard;
+
+  constructor(plan: ComputedPlan, parts: ComputedParts, guard: Guard) {
+    super();
+    this.#plan = plan;
+    this.#parts = parts;
+    this.#guard = guard;
+  }
+
+  scorer(segment: SearchSegment): Scorer | undefined {
+    const input = this.#parts.input.scorer(segment);
+    const { scope, scoring } = this.#parts;
+    return input && new ComputedScorer(input, this.#open(segment), segment.docsInScope(scope), scoring, this.#guard);
+  }
+
+  override count(segment: SearchSegment): number | undefined {
+    return this.#plan.rejects ? undefined : this.#parts.input.count(segment);
+  }
+
+  explain(segment: SearchSegment, doc: number): Explanation {
+    const input = this.#parts.input.explain(segment, doc);
+    if (!input.matched) return input;
+    const explanation = this.#open(segment).explain(doc, input);
+    const rejected = explanation.matched && Number.isNaN(this.#open(segment).score(doc, input.value));
+    return rejected ? unmatched(`no match on ${this.#plan.description}`, [explanation]) : explanation;
+  }
+
+  #open(segment: SearchSegment): ScoreComputation {
+    const conditions = this.#parts.conditions.map((condition) => matchTest(condition.scorer(segment)));
+    return this.#plan.open(segment, conditions, this.#parts.boost);
+  }
+}
+
+/** Tells whether a document matches. Documents must not descend. */
+export function matchTest(scorer: Scorer | undefined): (doc: number) => boolean {
+  if (!scorer) return () => false;
+  const docs = Int32Array.of(-1);
+  const scores = new Float64Array(1);
+  return (doc) => {
+    if (doc !== docs[0]) {
+      docs[0] = doc;
+      scorer.probe(docs, 1, scores);
+    }
+    return scores[0] !== MISS;
+  };
+}
+
+class ComputedScorer extends Scorer {
+  readonly cost: number;
+  readonly effort: number;
+  readonly #input: Scorer;
+  readonly #computation: ScoreComputation;
+  readonly #inScope: Int32Array | undefined;
+  readonly #scoring: boolean;
+  readonly #guard: Guard;
+
+  constructor(
+    input: Scorer,
+    computation: ScoreComputation,
+    inScope: Int32Array | undefined,
+    scoring: boolean,
+    guard: Guard,
+  ) {
+    super();
+    this.cost = input.cost;
+    this.effort = input.effort + EFFORT;
+    this.#input = input;
+    this.#computation = computation;
+    this.#inScope = inScope;
+    this.#scoring = scoring;
+    this.#guard = guard;
+  }
+
+  skipTo(from: number): number {
+    return this.#input.skipTo(from);
+  }
+
+  fill(from: number, to: number, batch: Batch): number {
+    const next = this.#input.fill(from, to, batch, NO_FLOOR);
+    const { docs, scores, size } = batch;
+    batch.size = 0;
+    for (let at = 0; at < size; at++) {
+      const score = this.#compute(docs[at], scores[at]);
+      if (score === MISS) continue;
+      docs[batch.size] = docs[at];
+      scores[batch.size++] = score;
+    }
+    return next;
+  }
+
+  probe(docs: Int32Array, count: number, scores: Float64Array): void {
+    this.#input.probe(docs, count, scores);
+    for (let at = 0; at < count; at++) if (scores[at] !== MISS) scores[at] = this.#compute(docs[at], scores[at]);
+  }
+
+  maxScore(): number {
+    return this.#scoring ? Number.POSITIVE_INFINITY : 0;
+  }
+
+  /** A script may fail on a document that it was never meant to see, so those that are out of scope do not reach it. */
+  #compute(doc: number, input: number): number {
+    if (this.#inScope && !hasBit(this.#inScope, doc)) return MISS;
+    this.#guard.spend(EFFORT * 4);
+    const score = this.#computation.score(doc, input);
+    if (Number.isNaN(score)) return MISS;
+    return this.#scoring ? Math.fround(score) : 0;
+  }
+}

@@ -1,0 +1,38 @@
+import { countBits, wordsFor } from '../bits.ts';
+import type { Explanation } from '../explanation.ts';
+import type { CachedFilter } from '../filter-cache.ts';
+import type { Guard } from '../guard.ts';
+import { type Scorer, windowEnd } from '../scorers/scorer.ts';
+import type { SearchSegment } from '../search-segment.ts';
+
+/** A plan bound to a shard's statistics and to a boost: what is the same for all its segments. */
+export abstract class Weight {
+  /** A new scorer at the segment's start, or `undefined` where nothing can match. */
+  abstract scorer(segment: SearchSegment): Scorer | undefined;
+
+  abstract explain(segment: SearchSegment, doc: number): Explanation;
+
+  /** The number of matches, deleted and nested documents included, where it is known without looking at them. */
+  count(_segment: SearchSegment): number | undefined {
+    return undefined;
+  }
+
+  /** There are at least this many matches, counted in the same way. */
+  leastCount(segment: SearchSegment): number {
+    return this.count(segment) ?? 0;
+  }
+}
+
+/** Every match of a new scorer, deleted documents included. */
+export function collectBits(scorer: Scorer | undefined, docCount: number, guard: Guard): CachedFilter {
+  const bits = new Int32Array(wordsFor(docCount));
+  if (!scorer) return { bits, count: 0 };
+  scorer.prefersBits(docCount);
+  for (let from = scorer.skipTo(0); from < docCount; ) {
+    const to = windowEnd(from, docCount);
+    scorer.mark(from, to, bits, 0);
+    guard.spend(to - from);
+    from = to < docCount ? scorer.skipTo(to) : to;
+  }
+  return { bits, count: countBits(bits) };
+}
