@@ -1,3 +1,4 @@
+import { didYouMean } from '../../base/did-you-mean.ts';
 import { illegalArgument, SherdError } from '../../base/errors.ts';
 import { isJsonObject, type JsonValue, jsonEntries, ownValue } from '../../base/json.ts';
 import type { Query } from './query.ts';
@@ -19,7 +20,7 @@ function parseAtDepth(json: JsonValue | undefined, depth: number): Query {
   const [name, body] = entries[0];
   const type = ownValue(QUERY_TYPES, name);
   if (!isJsonObject(body)) throw malformed(`[${name}] query malformed, no start_object after query name`);
-  if (!type) throw malformed(`unknown query [${name}]`);
+  if (!type) throw malformed(`unknown query [${name}]${didYouMean(name, Object.keys(QUERY_TYPES))}`);
   if (entries.length > 1) throw malformed(`[${name}] malformed query, expected [END_OBJECT] but found [FIELD_NAME]`);
   return type.parse(body, (inner) => parseAtDepth(inner, depth + 1));
 }

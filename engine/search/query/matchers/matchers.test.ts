@@ -16,7 +16,7 @@ const word = fc.string({ unit: fc.constantFrom(...ALPHABET), maxLength: 5 });
 /** Scans as a term dictionary does: between the bounds, and leaping where the matcher says so. */
 function scan(matcher, words = DICTIONARY) {
   const accepted = [];
-  let leapt;
+  let leapt: Buffer | undefined;
   for (const term of words.map((text) => Buffer.from(text)).sort(Buffer.compare)) {
     if (matcher.from && term.compare(matcher.from) < 0) continue;
     if (matcher.to && term.compare(matcher.to) > 0) break;

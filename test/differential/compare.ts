@@ -1,0 +1,67 @@
+import type { RestClient } from '../testing/client.ts';
+
+type Reply = Awaited<ReturnType<RestClient['send']>>;
+
+const TOLERANCE = 1e-5;
+
+export function isFailure({ status, body }: Reply): boolean {
+  return status !== 200 || body._shards.failed > 0;
+}
+
+/** The first way in which two replies to a request differ, if they do. Two refusals agree, whatever their words. */
+export function findDifference(request, ours: Reply, theirs: Reply): string | undefined {
+  if (isFailure(ours) || isFailure(theirs)) {
+    const agree = isFailure(ours) && isFailure(theirs) && (ours.status < 500 || theirs.status >= 500);
+    return agree ? undefined : `outcome: ${outcome(ours)}, but the peer: ${outcome(theirs)}`;
+  }
+  return (
+    compareJson('total', ours.body.hits.total, theirs.body.hits.total) ??
+    compareHits(request, ours.body.hits.hits, theirs.body.hits.hits) ??
+    compareJson('max_score', ours.body.hits.max_score, theirs.body.hits.max_score) ??
+    compareJson('aggregations', ours.body.aggregations, theirs.body.aggregations)
+  );
+}
+
+function outcome(reply: Reply): string {
+  const cause = reply.body.error?.root_cause?.[0] ?? reply.body._shards?.failures?.[0]?.reason;
+  return `${reply.status} ${isFailure(reply) ? `${cause?.type} ${cause?.reason}` : 'OK'}`;
+}
+
+/** Hits whose scores are equal within the tolerance may change places, also with one that is off the page. */
+function compareHits(request, ours, theirs): string | undefined {
+  if (ours.length !== theirs.length) return `hit count: ${ours.length}, but the peer: ${theirs.length}`;
+  const edges = [theirs.at(-1), ...(request.from ? [theirs[0]] : [])];
+  for (const [rank, hit] of ours.entries()) {
+    const difference = compareJson(`score at ${rank}`, hit._score, theirs[rank]._score);
+    if (difference) return `${difference} (ids ${hit._id} and ${theirs[rank]._id})`;
+    const twin = request.sort ? theirs[rank] : theirs.find((other) => other._id === hit._id);
+    if (!twin && (request.collapse || edges.some((edge) => isClose(edge._score, hit._score)))) continue;
+    const mismatch = compareJson(`hit at ${rank}`, essentials(hit), essentials(twin ?? theirs[rank]));
+    if (mismatch) return mismatch;
+  }
+  return undefined;
+}
+
+function essentials({ _id, _score, sort, fields, matched_queries, inner_hits = {} }) {
+  const inner = Object.values(inner_hits).map(({ hits }) => [hits.total, hits.hits.map(essentials)]);
+  return { _id, _score, sort, fields, matched: matched_queries?.toSorted(), inner };
+}
+
+function compareJson(path: string, ours, theirs): string | undefined {
+  if (ours && theirs && typeof ours === 'object' && typeof theirs === 'object') {
+    const keys = new Set([...Object.keys(ours), ...Object.keys(theirs)]);
+    return keys
+      .values()
+      .map((key) => compareJson(`${path}.${key}`, ours[key], theirs[key]))
+      .find(Boolean);
+  }
+  if (ours === theirs || isClose(ours, theirs)) return undefined;
+  return `${path}: ${JSON.stringify(ours)}, but the peer: ${JSON.stringify(theirs)}`;
+}
+
+/** Counts and dates have to be equal. */
+function isClose(a, b): boolean {
+  if (typeof a !== 'number' || typeof b !== 'number') return false;
+  if (Number.isInteger(a) && Number.isInteger(b)) return a === b;
+  return Math.abs(a - b) <= TOLERANCE * Math.max(Math.abs(a), Math.abs(b));
+}

@@ -1,0 +1,11 @@
+import type { Dice } from '../dice.ts';
+import { type Schema, SERIAL } from '../schema.ts';
+
+export function addPaging(dice: Dice, _schema: Schema, request): object {
+  const continues = request.sort?.length === 1 && SERIAL in request.sort[0] && !request.collapse;
+  return {
+    size: dice.option(0, 1, 3, 40, 200),
+    track_total_hits: dice.option<boolean | number>(true, false, 5),
+    ...(continues ? { search_after: [dice.integer(0, 100)] } : { from: dice.option(1, 4, 15) }),
+  };
+}
