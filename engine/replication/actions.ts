@@ -42,8 +42,11 @@ export interface ShardGetRequest extends ShardRequest {
 
 export interface LeaseRequest extends ShardRequest {
   readonly holder: string;
-  /** The first sequence number that every copy's log must keep for the holder. Without it, the lease ends. */
-  readonly fromSeqNo?: number;
+  /**
+   * The first sequence number that every copy's log must keep for the holder. `next` keeps the holder's lease, or
+   * starts one at the first operation that the primary does not show yet. Without any, the lease ends.
+   */
+  readonly fromSeqNo?: number | 'next';
 }
 
 export interface CopyReportsRequest {
@@ -68,7 +71,8 @@ export const getFromShard = defineAction<ShardGetRequest, GetResult[]>('shard/ge
 export const refreshShard = defineAction<ShardRequest, CopyCounts>('shard/refresh');
 export const flushShard = defineAction<ShardRequest, CopyCounts>('shard/flush');
 export const forceMergeShard = defineAction<ShardRequest & ForceMergeOptions, CopyCounts>('shard/force-merge');
-export const leaseShardLog = defineAction<LeaseRequest, void>('shard/lease');
+/** Gives where the holder's lease now starts. */
+export const leaseShardLog = defineAction<LeaseRequest, number | undefined>('shard/lease');
 /** To any node, about the copies that are assigned to it. */
 export const reportCopies = defineAction<CopyReportsRequest, CopyReport[]>('shard/report');
 

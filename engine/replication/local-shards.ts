@@ -2,6 +2,7 @@ import { type Clock, sleep } from '../base/clock.ts';
 import type { Disk } from '../base/disk.ts';
 import type { Logger } from '../base/logger.ts';
 import type { ClusterClient } from '../cluster/client.ts';
+import { indexClosed } from '../cluster/metadata/resolve.ts';
 import { recoveryBytesPerSecond } from '../cluster/metadata/serving-settings.ts';
 import type { StoredCopy } from '../cluster/report.ts';
 import { isAssigned, mayDeleteShard, type ShardId } from '../cluster/routing.ts';
@@ -15,7 +16,7 @@ import { CopyDirectories, keyOf, type ShardKey } from './copy-directories.ts';
 import { type Assignment, LocalCopy } from './local-copy.ts';
 import type { NodeServices } from './node-services.ts';
 import { RecoveryThrottle } from './recovery-throttle.ts';
-import { copyNotHere, requireOpen } from './refusals.ts';
+import { copyNotHere } from './refusals.ts';
 import { Sequence } from './sequence.ts';
 import { handleReplicaActions, handleShardActions } from './shard-handlers.ts';
 
@@ -78,7 +79,7 @@ export class LocalShards {
   /** Fails with `shard_not_found_exception` unless a copy here may be searched. */
   acquire(shardId: ShardId): SearchableCopy {
     const local = this.#find(shardId);
-    requireOpen(local.index);
+    if (local.index.state === 'close') throw indexClosed(local.index);
     return { snapshot: local.searchable().snapshot(), index: local.index };
   }
 

@@ -110,15 +110,19 @@ export class PrimaryRole {
   }
 
   /** Rule 10: resolves once every in-sync copy has made the change durable. */
-  lease({ holder, fromSeqNo }: LeaseRequest): Promise<void> {
+  lease({ holder, fromSeqNo }: LeaseRequest): Promise<number | undefined> {
     return this.#serve(async () => {
       const { copy, shardId } = this.#leader;
       const leases = new Map(copy.leases);
-      if (fromSeqNo === undefined) leases.delete(holder);
-      else if (fromSeqNo >= copy.firstSeqNo) leases.set(holder, fromSeqNo);
+      // Every copy still has its log past the primary's manifest, and past any lease.
+      const kept = Math.max(Math.min(copy.manifest.seqNo + 1, ...leases.values()), copy.firstSeqNo);
+      const start = fromSeqNo === 'next' ? (leases.get(holder) ?? copy.manifest.seqNo + 1) : fromSeqNo;
+      if (start === undefined) leases.delete(holder);
+      else if (start >= kept) leases.set(holder, start);
       else
-        throw illegalArgument(`the log of ${shardName(shardId)} starts at [${copy.firstSeqNo}], past [${fromSeqNo}]`);
+        throw illegalArgument(`the log of ${shardName(shardId)} is kept only from [${kept}] on, not from [${start}]`);
       await Promise.all([copy.setLeases(leases), this.#group.awaitHeld(-1, this.#group.beginRound())]);
+      return start;
     });
   }
 

@@ -1,6 +1,5 @@
 import { SherdError } from '../base/errors.ts';
 import type { ShardId } from '../cluster/routing.ts';
-import type { IndexMetadata } from '../cluster/state.ts';
 
 export function shardName({ index, shard }: ShardId): string {
   return `[${index}][${shard}]`;
@@ -19,9 +18,4 @@ export function notPrimary(id: ShardId, cause?: unknown): SherdError {
 export function staleTerm(id: ShardId, term: number, current: number): SherdError {
   const reason = `${shardName(id)} refuses a message of term [${term}], as it is in term [${current}]`;
   return new SherdError('stale_primary_term_exception', reason);
-}
-
-export function requireOpen({ state, name, uuid }: IndexMetadata): void {
-  if (state === 'open') return;
-  throw new SherdError('index_closed_exception', 'closed', { details: { index_uuid: uuid, index: name } });
 }

@@ -1,4 +1,5 @@
 import { checkBlocks } from '../cluster/metadata/blocks.ts';
+import { indexClosed } from '../cluster/metadata/resolve.ts';
 import { waitForActiveShards } from '../cluster/metadata/settings.ts';
 import type { ShardId } from '../cluster/routing.ts';
 import type { Action } from '../transport/transport.ts';
@@ -14,7 +15,7 @@ import {
 import type { LocalCopy } from './local-copy.ts';
 import type { NodeServices } from './node-services.ts';
 import type { PrimaryRole } from './primary-role.ts';
-import { copyNotHere, requireOpen } from './refusals.ts';
+import { copyNotHere } from './refusals.ts';
 import {
   appendToReplica,
   attachReplica,
@@ -48,7 +49,7 @@ export function handleShardActions(node: NodeServices, find: FindCopy): void {
     node.transport.handle(action, async (request) => {
       await catchUp(node, request);
       const local = find(request.shardId);
-      requireOpen(local.index);
+      if (local.index.state === 'close') throw indexClosed(local.index);
       return serve(local, request);
     });
   const onPrimary = <Request extends ShardRequest, Reply>(
