@@ -49,6 +49,10 @@ export function isAtLeast(status: HealthStatus, wanted: HealthStatus): boolean {
   return HEALTH_STATUSES.indexOf(status) <= HEALTH_STATUSES.indexOf(wanted);
 }
 
+export function activePercent({ active, initializing, unassigned }: Health): number {
+  return initializing + unassigned === 0 ? 100 : (100 * active) / (active + initializing + unassigned);
+}
+
 /** A new primary that is on its way has lost nothing, and so is only yellow. */
 function statusOf(copies: ShardRouting): HealthStatus {
   const [primary] = copies;

@@ -7,7 +7,7 @@ import { type Board, type IndexDraft, type Load, type Slot, shardAt } from './bo
 import { throttling } from './deciders/pace.ts';
 import { canAssign } from './deciders.ts';
 
-type Vacancy = Slot<UnassignedCopy>;
+export type Vacancy = Slot<UnassignedCopy>;
 
 /** What is to become of an unassigned copy. The names are those of `_cluster/allocation/explain`. */
 export type Prospect =
@@ -102,7 +102,7 @@ function vacanciesOf(index: IndexDraft): Vacancy[] {
   return vacancies;
 }
 
-function assignTo(board: Board, slot: Vacancy, load: Load): void {
+export function assignTo(board: Board, slot: Vacancy, load: Load): void {
   const shard = shardAt(slot);
   const existing = slot.copy.primary && shard.inSync.length > 0 ? filesOn(board, slot, load) : undefined;
   const source = existing ? 'existing' : slot.copy.primary ? 'empty' : 'peer';

@@ -1,5 +1,4 @@
-import type { CommandContext } from '../command.ts';
-import type { StoredCopy } from '../report.ts';
+import type { NodeReports, StoredCopy } from '../report.ts';
 import type { AssignedCopy, ShardCopy } from '../routing.ts';
 import type { ClusterNode, ClusterState, IndexMetadata } from '../state.ts';
 import { delayedUntil, filesOn, isSound, type Prospect, prospectOf } from './assign-copies.ts';
@@ -32,9 +31,10 @@ export type Explanation =
 /** Returns a function, so that many copies can be explained at the cost of counting the cluster once. */
 export function explainer(
   state: ClusterState,
-  context: CommandContext,
+  reports: NodeReports,
+  now: number,
 ): (index: IndexMetadata, shard: number, copy: ShardCopy) => Explanation {
-  const board = new Board(state, context, new Terrain(state, context.reports));
+  const board = new Board(state, { now, reports, newId: () => 'hypothetical' }, new Terrain(state, reports));
   return (index, number, copy) => {
     const at = { index: board.draftOf(index), number };
     if (copy.state === 'unassigned') {

@@ -52,7 +52,7 @@ export function openStream(
   metadata.set(GREETING_KEY, Buffer.from(JSON.stringify(greeting)));
   const call = client.makeBidiStreamRequest(method.path, method.requestSerialize, method.responseDeserialize, metadata);
   call.on('status', () => client.close());
-  const frames = new FrameStream(call, listener);
+  const frames = new FrameStream(call as unknown as Duplex, listener);
   return {
     send: (frame) => frames.send(frame),
     close() {
@@ -80,7 +80,7 @@ export function serveStreams(method: StreamMethod, serve: (stream: Duplex, greet
   const server = new grpc.Server(OPTIONS);
   const handler = (call: grpc.ServerDuplexStream<unknown, unknown>): void => {
     try {
-      serve(call, JSON.parse(String(call.metadata.get(GREETING_KEY)[0] ?? '{}')));
+      serve(call as unknown as Duplex, JSON.parse(String(call.metadata.get(GREETING_KEY)[0] ?? '{}')));
     } catch (error) {
       call.emit('error', { code: grpc.status.FAILED_PRECONDITION, details: reasonOf(error) });
     }

@@ -1,0 +1,71 @@
+import type { JsonObject, JsonValue } from '../../base/json.ts';
+import { ObjectReader } from '../../base/object-reader.ts';
+import type { RerouteStep } from '../../cluster/allocation/reroute.ts';
+import { type Route, route } from '../route.ts';
+import { decisionJson } from './explanation-json.ts';
+
+const DEFAULT_TIMEOUT = 30_000;
+
+export const rerouteRoutes: readonly Route[] = [
+  route(['POST'], ['/_cluster/reroute'], (request) => {
+    const body = new ObjectReader(request.json() ?? {}, 'cluster_reroute', 'x_content_parse_exception');
+    const steps = (body.list('commands') ?? []).map(parseStep);
+    const dryRunInBody = body.boolean('dry_run');
+    body.finish();
+    const dryRun = request.boolean('dry_run') ?? dryRunInBody ?? false;
+    const explain = request.boolean('explain') ?? false;
+    const retryFailed = request.boolean('retry_failed') ?? false;
+    if (request.list('metric')) request.warnings.push('the [metric] parameter of the reroute API has no effect');
+    const masterTimeout = request.duration('master_timeout');
+    const ackTimeout = request.duration('timeout') ?? DEFAULT_TIMEOUT;
+    return async ({ cluster }) => {
+      const command = { steps, dryRun, explain, retryFailed };
+      const { result, acknowledged } = await cluster.submit('reroute', command, { masterTimeout, ackTimeout });
+      const explanations = result.map((decisions, position) => ({
+        command: steps[position].type,
+        parameters: parametersJson(steps[position]),
+        decisions: decisions.map(decisionJson),
+      }));
+      return { acknowledged, explanations: explain ? explanations : undefined };
+    };
+  }),
+];
+
+function parseStep(value: JsonValue): RerouteStep {
+  const command = new ObjectReader(value, 'commands');
+  const [type, ...others] = command.keys();
+  if (type === undefined || others.length > 0) throw command.error('each must have exactly one key');
+  const reader = command.child(type) ?? command.missing(type);
+  const step = readStep(type, reader);
+  reader.finish();
+  return step;
+}
+
+function readStep(type: string, reader: ObjectReader): RerouteStep {
+  const text = (key: string): string => reader.string(key) ?? reader.missing(key);
+  const at = (nodeKey: string): { index: string; shard: number; node: string } => ({
+    index: text('index'),
+    shard: reader.integer('shard') ?? reader.missing('shard'),
+    node: text(nodeKey),
+  });
+  switch (type) {
+    case 'move':
+      return { type, ...at('from_node'), toNode: text('to_node') };
+    case 'cancel':
+      return { type, ...at('node'), allowPrimary: reader.boolean('allow_primary') ?? false };
+    case 'allocate_replica':
+      return { type, ...at('node') };
+    case 'allocate_stale_primary':
+    case 'allocate_empty_primary':
+      return { type, ...at('node'), acceptDataLoss: reader.boolean('accept_data_loss') ?? false };
+    default:
+      throw reader.error('is not an allocation command');
+  }
+}
+
+function parametersJson(step: RerouteStep): JsonObject {
+  const { index, shard, node } = step;
+  if (step.type === 'move') return { index, shard, from_node: node, to_node: step.toNode };
+  if (step.type === 'cancel') return { index, shard, node, allow_primary: step.allowPrimary };
+  return { index, shard, node, accept_data_loss: step.type === 'allocate_replica' ? undefined : step.acceptDataLoss };
+}
