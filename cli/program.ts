@@ -1,12 +1,19 @@
 import { Command } from 'commander';
 import { reasonOf } from '../engine/base/errors.ts';
 import { SHERD_VERSION } from '../engine/base/version.ts';
+import { devCommand } from './dev.ts';
+import { masterCommand } from './master.ts';
+import { nodeCommand } from './node.ts';
 import { serveCommand } from './serve.ts';
 
 /** Each imports what it runs inside its action, so that none pays for another's modules. */
 const COMMANDS: readonly Command[] = [
   // One machine
   serveCommand,
+  // A cluster
+  devCommand,
+  masterCommand,
+  nodeCommand,
 ];
 
 export async function runProgram(): Promise<void> {

@@ -46,6 +46,8 @@ export type NodeMessage =
   | Join
   | Submit
   | { readonly type: 'heartbeat' }
+  /** The node is about to close this link and dial again; it is not leaving. */
+  | { readonly type: 'redialling' }
   | { readonly type: 'report'; readonly report: NodeReport }
   | { readonly type: 'applied'; readonly version: number }
   | { readonly type: 'inspect'; readonly sequence: number };

@@ -128,6 +128,7 @@ export class MasterConnection {
     if (this.#joined) this.#options.logger.warn({ reason }, 'lost the master');
     else if (this.#failures % 20 === 5) this.#options.logger.warn({ reason }, 'waiting for a master');
     this.#failures++;
+    this.send({ type: 'redialling' });
     this.#hangUp();
     this.#timer = this.#options.clock.after(delay, () => this.#dial());
   }

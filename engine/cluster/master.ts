@@ -34,21 +34,22 @@ export interface MasterOptions {
 }
 
 const DEFAULT_REJOIN_GRACE = 10_000;
+const REDIAL_HEARTBEATS = 2;
 
 /** Keeps one cluster's state: admits nodes, applies their commands, commits, and only then tells them. */
 export class Master {
   readonly #options: MasterOptions;
   /** By node id. */
   readonly #members = new Map<string, Member>();
+  /** The nodes that are in the state but not connected, each with the heartbeats that it has left to rejoin. */
+  readonly #expected = new Map<string, number>();
   readonly #listeners = new Set<(state: ClusterState, previous: ClusterState) => void>();
   #committer: Committer | undefined;
   #heartbeat: Timer | undefined;
-  #graceBeats: number;
   #stopped = false;
 
   constructor(options: MasterOptions) {
     this.#options = options;
-    this.#graceBeats = Math.ceil((options.rejoinGrace ?? DEFAULT_REJOIN_GRACE) / HEARTBEAT_MILLIS);
   }
 
   /** The last state committed. */
@@ -62,7 +63,7 @@ export class Master {
 
   /** Takes office by committing a higher epoch, after which no earlier master can commit. */
   async start(): Promise<void> {
-    const { store, clusterName, newId } = this.#options;
+    const { store, clusterName, newId, rejoinGrace = DEFAULT_REJOIN_GRACE } = this.#options;
     while (!this.#stopped && !this.#committer) {
       const stored = await store.load();
       if (stored) checkStored(stored, clusterName);
@@ -74,6 +75,7 @@ export class Master {
         committed: (next, previous) => this.#publish(next, previous),
         deposed: () => this.#stepDown(),
       });
+      for (const id of state.nodes.keys()) this.#expected.set(id, Math.ceil(rejoinGrace / HEARTBEAT_MILLIS));
       this.#beat();
     }
   }
@@ -136,6 +138,7 @@ export class Master {
     const member = new Member(node, link, join.report);
     this.#members.get(node.id)?.disconnect();
     this.#members.set(node.id, member);
+    this.#expected.delete(node.id);
     this.#office
       .run(`node-join[${node.name}]`, (state, { now }) => ({ state: withNode(state, node, now), result: undefined }))
       .then(
@@ -153,7 +156,10 @@ export class Master {
     member.silentBeats = 0;
     if (message.type === 'applied') member.applied(message.version);
     else if (message.type === 'submit') void this.#answer(member, message);
-    else if (message.type === 'report') {
+    else if (message.type === 'redialling') {
+      this.#disconnect(member);
+      this.#expected.set(member.node.id, REDIAL_HEARTBEATS);
+    } else if (message.type === 'report') {
       member.report = message.report;
       this.#office.reallocate();
     } else if (message.type === 'inspect') {
@@ -196,18 +202,25 @@ export class Master {
       if (++member.silentBeats > SILENT_HEARTBEATS) this.#lose(member, 'it is silent');
       else member.link.send({ type: 'heartbeat' });
     }
-    if (this.#graceBeats-- !== 0) return;
-    for (const id of this.state.nodes.keys()) if (!this.#members.has(id)) this.#remove(id, 'it did not rejoin');
+    for (const [id, beats] of this.#expected) {
+      if (beats > 0) this.#expected.set(id, beats - 1);
+      else this.#remove(id, 'it did not rejoin');
+    }
   }
 
   #lose(member: Member, reason: string): void {
     if (!this.#isCurrent(member)) return;
-    this.#members.delete(member.node.id);
-    member.disconnect();
+    this.#disconnect(member);
     this.#remove(member.node.id, reason);
   }
 
+  #disconnect(member: Member): void {
+    this.#members.delete(member.node.id);
+    member.disconnect();
+  }
+
   #remove(id: string, reason: string): void {
+    this.#expected.delete(id);
     this.#options.logger.warn({ node: this.state.nodes.get(id)?.name, id, reason }, 'node left');
     this.#office
       .run(`node-left[${id}]`, (state, { now }) => ({

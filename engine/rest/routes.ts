@@ -1,3 +1,6 @@
+import { allocationExplainRoutes } from './allocation/explain.ts';
+import { healthRoutes } from './allocation/health.ts';
+import { rerouteRoutes } from './allocation/reroute.ts';
 import { bulkRoutes } from './documents/bulk.ts';
 import { getRoutes } from './documents/get.ts';
 import { writeRoutes } from './documents/write.ts';
@@ -10,6 +13,9 @@ import { searchRoutes } from './search/search.ts';
 /** Every route, by API family. */
 export const routes: readonly Route[] = [
   ...infoRoutes,
+  ...healthRoutes,
+  ...allocationExplainRoutes,
+  ...rerouteRoutes,
   ...writeRoutes,
   ...bulkRoutes,
   ...getRoutes,

@@ -25,7 +25,7 @@ interface Found {
 
 const ANY_COPY_NOTE = 'No shard was named, so this explains an unassigned one. There may be others, for other reasons.';
 
-export const explainRoutes: readonly Route[] = [
+export const allocationExplainRoutes: readonly Route[] = [
   route(['GET', 'POST'], ['/_cluster/allocation/explain'], (request) => {
     const wanted = parseWanted(request);
     const includeYes = request.boolean('include_yes_decisions') ?? false;
@@ -61,7 +61,8 @@ function parseWanted(request: RestRequest): Wanted | undefined {
   const primary = body.boolean('primary') ?? request.boolean('primary');
   const currentNode = body.string('current_node') ?? request.string('current_node');
   body.finish();
-  if (index !== undefined && shard !== undefined && primary !== undefined) return { index, shard, primary, currentNode };
+  if (index !== undefined && shard !== undefined && primary !== undefined)
+    return { index, shard, primary, currentNode };
   const missing = Object.entries({ index, shard, primary }).filter(([, value]) => value === undefined);
   if (missing.length === 3 && currentNode === undefined) return undefined;
   throw validationFailed(...missing.map(([name]) => `${name} must be specified`));

@@ -1,0 +1,70 @@
+import { hostname } from 'node:os';
+import { Command, InvalidArgumentError } from 'commander';
+import { splitList } from '../engine/base/setting.ts';
+import { TIERS, type Tier } from '../engine/cluster/state.ts';
+import { type NodeFlags, nodeOptions, parsePort, withNodeFlags } from './node-flags.ts';
+import { createLogger, stopOnSignal } from './process.ts';
+import { addressOf, type TransportFlags, transportTls, withTransportFlags } from './transport-flags.ts';
+
+interface MemberFlags extends NodeFlags, TransportFlags {
+  readonly master: readonly string[];
+  readonly transportPort: number;
+  readonly publishHost?: string;
+  readonly publishPort?: number;
+  readonly attribute?: Readonly<Record<string, string>>;
+  readonly tiers?: readonly Tier[];
+}
+
+const EVERY_INTERFACE = ['0.0.0.0', '::'];
+
+export const nodeCommand = withTransportFlags(withNodeFlags(new Command('node')))
+  .description('run a node of a cluster')
+  .requiredOption('--master <host:port>', "the master's address, or a comma list of addresses to try", parseAddresses)
+  .option('--transport-port <port>', 'the port for other nodes; 0 takes any that is free', parsePort, 0)
+  .option('--publish-host <host>', 'the host at which others reach this node (default: --host, or the host name)')
+  .option('--publish-port <port>', 'the port at which they reach its transport (default: --transport-port)', parsePort)
+  .option('--attribute <name=value>', 'for allocation filters and awareness; may be repeated', addAttribute)
+  .option('--tiers <list>', `some of ${TIERS.join(', ')}, or none for a node without data (default: all)`, parseTiers)
+  .action(async (flags: MemberFlags) => {
+    const logger = createLogger(flags.name, flags.logLevel);
+    const options = nodeOptions(flags, logger);
+    const tls = transportTls(flags, logger);
+    const publishHost = flags.publishHost ?? (EVERY_INTERFACE.includes(flags.host) ? hostname() : flags.host);
+    const { announceReady, stopWithSupervisor } = await import('./supervisor.ts');
+    stopWithSupervisor();
+    const { startMemberNode } = await import('../engine/node/member-node.ts');
+    const node = await startMemberNode({
+      ...options,
+      publishHost,
+      attributes: flags.attribute ?? {},
+      tiers: flags.tiers ?? TIERS,
+      masters: flags.master,
+      endpoint: { host: flags.host, port: flags.transportPort },
+      publishedAddress: (port) => addressOf(publishHost, flags.publishPort ?? port),
+      tls,
+    });
+    stopOnSignal(logger, node.stop);
+    announceReady(logger, Number(node.url.split(':').at(-1)), { url: node.url, data: options.dataDirectory });
+  });
+
+function parseAddresses(text: string): string[] {
+  const addresses = splitList(text);
+  if (addresses.length > 0 && addresses.every((address) => /^([\w.-]+|\[[\da-f:]+\]):\d{1,5}$/i.test(address))) {
+    return addresses;
+  }
+  throw new InvalidArgumentError('An address is HOST:PORT, such as 10.0.0.1:9300.');
+}
+
+function addAttribute(text: string, attributes: MemberFlags['attribute']): Record<string, string> {
+  const match = /^([^=]+)=(.+)$/s.exec(text);
+  if (!match) throw new InvalidArgumentError('An attribute is NAME=VALUE, such as zone=east.');
+  return { ...attributes, [match[1]]: match[2] };
+}
+
+function parseTiers(text: string): Tier[] {
+  return splitList(text === 'none' ? '' : text).map((name) => {
+    const tier = TIERS.find((known) => known === name || known === `data_${name}`);
+    if (!tier) throw new InvalidArgumentError(`[${name}] is not a tier.`);
+    return tier;
+  });
+}
