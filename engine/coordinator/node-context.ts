@@ -5,6 +5,7 @@ import type { ClusterClient } from '../cluster/client.ts';
 import type { LocalShards } from '../replication/local-shards.ts';
 import type { WorkerPool } from '../shard/workers/pool.ts';
 import type { Transport } from '../transport/transport.ts';
+import type { RoutingTraffic } from './admin/routing-traffic.ts';
 import type { SearchContexts } from './search/contexts.ts';
 import type { ReplicaRanking } from './search/replica-ranking.ts';
 import type { SearchStats } from './search/search-stats.ts';
@@ -30,6 +31,7 @@ export interface NodeContext extends RoutingContext {
   readonly searchContexts: SearchContexts;
   readonly searchStats: SearchStats;
   readonly replicaRanking: ReplicaRanking;
+  readonly routingTraffic: RoutingTraffic;
   /** Aborts when the node begins to stop. Whatever runs in the background ends on it. */
   readonly stopping: AbortSignal;
 }

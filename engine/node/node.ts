@@ -8,6 +8,7 @@ import type { ConnectToMaster } from '../cluster/link.ts';
 import { readNodeStamp } from '../cluster/node-stamp.ts';
 import type { NodeReport } from '../cluster/report.ts';
 import { type ClusterNode, type ClusterState, FORMAT_VERSION } from '../cluster/state.ts';
+import { RoutingTraffic } from '../coordinator/admin/routing-traffic.ts';
 import type { NodeContext } from '../coordinator/node-context.ts';
 import { SearchContexts } from '../coordinator/search/contexts.ts';
 import { ReplicaRanking } from '../coordinator/search/replica-ranking.ts';
@@ -81,6 +82,7 @@ export async function startNode(options: NodeOptions): Promise<RunningNode> {
     tasks: new TaskRegistry(clock),
     searchStats: new SearchStats(),
     replicaRanking: new ReplicaRanking(),
+    routingTraffic: new RoutingTraffic(),
   };
   for (const serve of services) serve(context);
   await cluster.start();

@@ -1,3 +1,4 @@
+import { serveAdministration } from '../coordinator/admin/service.ts';
 import type { NodeContext } from '../coordinator/node-context.ts';
 import { serveScrolls } from '../coordinator/search/scroll.ts';
 import { serveSearch } from '../coordinator/search/shard-service.ts';
@@ -7,4 +8,6 @@ export const services: readonly ((node: NodeContext) => void)[] = [
   // Search
   serveSearch,
   serveScrolls,
+  // Indices and monitoring
+  serveAdministration,
 ];

@@ -1,6 +1,8 @@
+import { adminRoutes } from './admin/routes.ts';
 import { allocationExplainRoutes } from './allocation/explain.ts';
 import { healthRoutes } from './allocation/health.ts';
 import { rerouteRoutes } from './allocation/reroute.ts';
+import { catRoutes } from './cat/routes.ts';
 import { bulkRoutes } from './documents/bulk.ts';
 import { getRoutes } from './documents/get.ts';
 import { writeRoutes } from './documents/write.ts';
@@ -22,4 +24,6 @@ export const routes: readonly Route[] = [
   ...searchRoutes,
   ...multiSearchRoutes,
   ...pagingRoutes,
+  ...adminRoutes,
+  ...catRoutes,
 ];

@@ -58,9 +58,7 @@ export function shardOfValue({ bounds }: Partitioning, value: Long): number {
 export function shardOfSource(index: IndexMetadata, source: Uint8Array): number {
   const partitioning = partitioningOf(index);
   const { field } = partitioning;
-  const found: JsonValue[] = [];
-  collect(new JsonCursor(source), field.sourcePaths[0], found);
-  const values = found.filter((value) => value !== null);
+  const values = partitionValues(index, source).filter((value) => value !== null);
   const [value] = values;
   const subject = `index [${index.name}] is partitioned by [${field.name}]`;
   if (values.length !== 1 || typeof value === 'object') {
@@ -73,6 +71,13 @@ export function shardOfSource(index: IndexMetadata, source: Uint8Array): number 
       cause,
     });
   }
+}
+
+/** All that a document, or a partial one, gives for the field: nulls too. */
+export function partitionValues(index: IndexMetadata, source: Uint8Array): JsonValue[] {
+  const found: JsonValue[] = [];
+  collect(new JsonCursor(source), partitioningOf(index).field.sourcePaths[0], found);
+  return found;
 }
 
 /** Gathers what is at `path`, however the document spells it: by objects, by dotted keys, or through arrays. */

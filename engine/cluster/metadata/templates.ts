@@ -52,7 +52,7 @@ export function layersOf(
 
 /** A later layer wins: setting by setting, field by field, and alias by alias. */
 export function composeDefinitions(layers: readonly IndexDefinition[]): IndexDefinition {
-  const mappings = layers.flatMap((layer) => layer.mappings ?? []);
+  const mappings = layers.map((layer) => layer.mappings).filter((mapping) => mapping !== undefined);
   return {
     settings: layers.map(({ settings }) => settings).reduce(applySettingChanges, {}),
     mappings: mappings.length > 1 ? composeMappings(mappings) : mappings[0],

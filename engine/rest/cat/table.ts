@@ -8,7 +8,7 @@ import { type Outcome, RestReply, type Route, route } from '../route.ts';
 type Cell = string | number | boolean | undefined;
 
 /** Every kind but `text` holds numbers, which sort as numbers and align to the right. */
-type Kind = 'text' | 'count' | 'bytes' | 'time' | 'decimal' | 'percent';
+export type Kind = 'text' | 'count' | 'bytes' | 'time' | 'decimal' | 'percent';
 
 export interface Column<Row> {
   /** The heading, then its abbreviations. */
@@ -29,16 +29,18 @@ export const extraColumn: typeof column = (...definition) => ({ ...column(...def
 
 export interface Table<Row> {
   readonly columns: readonly Column<Row>[];
+  /** Names the column, if there is one, to show after each that `h` asks for. */
+  readonly companion?: (name: string) => string;
   readonly rows: (node: NodeContext) => readonly Row[] | Promise<readonly Row[]>;
 }
 
 /** A `_cat` route: `parse` reads what is particular to the table, and this reads the parameters that all share. */
 export function catRoute<Row>(paths: readonly string[], parse: (request: RestRequest) => Table<Row>): Route {
   return route(['GET'], paths, (request) => {
-    const { columns, rows } = parse(request);
-    const view = parseView(request, columns);
-    if (request.boolean('help')) return () => help(columns);
-    return async (node) => render(view, await rows(node));
+    const table = parse(request);
+    const view = parseView(request, table);
+    if (request.boolean('help')) return () => help(table.columns);
+    return async (node) => render(view, await table.rows(node));
   });
 }
 
@@ -55,11 +57,12 @@ interface View<Row> {
   readonly asJson: boolean;
 }
 
-function parseView<Row>(request: RestRequest, columns: readonly Column<Row>[]): View<Row> {
+function parseView<Row>(request: RestRequest, table: Table<Row>): View<Row> {
+  const { columns } = table;
   const format = request.choice('format', ['text', 'txt', 'json']);
   const bytes = request.choice('bytes', ['b', 'k', 'kb', 'm', 'mb', 'g', 'gb', 't', 'tb', 'p', 'pb']);
   return {
-    shown: selectColumns(columns, request.list('h')),
+    shown: selectColumns(table, request.list('h')),
     order: (request.list('s') ?? []).map((key) => {
       const name = key.replace(/:(asc|desc)$/, '');
       const column = columns.find(({ names }) => names.includes(name));
@@ -75,14 +78,15 @@ function parseView<Row>(request: RestRequest, columns: readonly Column<Row>[]): 
   };
 }
 
-function selectColumns<Row>(columns: readonly Column<Row>[], wanted: string[] | undefined): View<Row>['shown'] {
+function selectColumns<Row>({ columns, companion }: Table<Row>, wanted: string[] | undefined): View<Row>['shown'] {
   const titled = (column: Column<Row>) => ({ heading: column.names[0], column });
   if (!wanted?.length) return columns.filter(({ byDefault }) => byDefault).map(titled);
   return wanted.flatMap((heading) => {
     const found = columns.filter(({ names }) => names.some((name) => matchesWildcard(heading, name)));
     if (heading.includes('*')) return found.map(titled);
     if (found.length === 0) throw illegalArgument(`unknown column [${heading}]; the [help] parameter lists them`);
-    return [{ heading, column: found[0] }];
+    const companions = columns.filter(({ names }) => names[0] === companion?.(found[0].names[0]));
+    return [{ heading, column: found[0] }, ...companions.map(titled)];
   });
 }
 

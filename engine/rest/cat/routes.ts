@@ -1,0 +1,32 @@
+import { RestReply, type Route, route } from '../route.ts';
+import { catAdvice } from './advice.ts';
+import { catCount, catHealth } from './cluster.ts';
+import { catIndices } from './indices.ts';
+import { catAliases, catTemplates } from './metadata.ts';
+import { catAllocation, catNodeAttributes, catNodes } from './nodes.ts';
+import { catRecovery } from './recovery.ts';
+import { catSegments, catShards } from './shards.ts';
+
+const TABLES: readonly Route[] = [
+  catAdvice,
+  catAliases,
+  catAllocation,
+  catCount,
+  catHealth,
+  catIndices,
+  catNodeAttributes,
+  catNodes,
+  catRecovery,
+  catSegments,
+  catShards,
+  catTemplates,
+];
+
+export const catRoutes: readonly Route[] = [
+  ...TABLES,
+  route(
+    ['GET'],
+    ['/_cat'],
+    () => () => new RestReply(200, { text: `=^.^=\n${TABLES.flatMap(({ paths }) => paths).join('\n')}\n` }),
+  ),
+];
