@@ -1,0 +1,64 @@
+import { SherdError } from '../../base/errors.ts';
+
+const MAX_ITERATIONS = 1_000_000;
+/** A unit of work is one lexeme run, or one character or element that a method goes over. */
+const MAX_WORK = 50_000_000;
+const MAX_BYTES = 64 * 2 ** 20;
+/** What one element of a list, a map or a set is taken to weigh. */
+export const ELEMENT_BYTES = 48;
+
+/** The run in progress. Scripts are synchronous and never run one another, so a thread has only one. */
+export const run = {
+  /** The offset in the source to blame if something fails now. */
+  at: 0,
+  iterationsLeft: MAX_ITERATIONS,
+  workLeft: MAX_WORK,
+  bytesLeft: MAX_BYTES,
+};
+
+export function startRun(): void {
+  run.at = 0;
+  run.iterationsLeft = MAX_ITERATIONS;
+  run.workLeft = MAX_WORK;
+  run.bytesLeft = MAX_BYTES;
+}
+
+/** Raises the limits by what it costs to hold, and to write back, JSON that the script did not make. */
+export function allowForInput(length: number): void {
+  run.workLeft += length * 4;
+  run.bytesLeft += length * ELEMENT_BYTES;
+}
+
+export function allocatedBytes(): number {
+  return MAX_BYTES - run.bytesLeft;
+}
+
+/** One round of a loop, of this many lexemes. */
+export function iterate(size: number): void {
+  if (--run.iterationsLeft < 0) {
+    throw exhausted('The maximum number of statements that can be executed in a loop has been reached.');
+  }
+  work(size);
+}
+
+export function work(units: number): void {
+  run.workLeft -= units;
+  if (run.workLeft < 0) throw exhausted(`The script has exceeded its limit of ${MAX_WORK} steps.`);
+}
+
+/** To be called before the memory is taken. */
+export function allocate(bytes: number): void {
+  run.bytesLeft -= bytes;
+  if (run.bytesLeft < 0) throw exhausted(`The script has exceeded its limit of ${MAX_BYTES} bytes of memory.`);
+}
+
+/** Joining strings shares their memory until the result is read, so only its length is checked. */
+export function concatenate(left: string, right: string): string {
+  allocate(2 * (left.length + right.length) > MAX_BYTES ? Number.POSITIVE_INFINITY : 32);
+  return left + right;
+}
+
+/** No `catch` in a script takes this error. */
+export function exhausted(reason: string): SherdError {
+  return new SherdError('painless_error', reason);
+}
