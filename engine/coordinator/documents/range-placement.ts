@@ -16,13 +16,14 @@ export class RangePlacement {
     this.#homes = homes;
   }
 
-  static async locate(
+  static async forWrites(
     node: RoutingContext,
     index: IndexMetadata,
-    ids: readonly string[],
+    writes: Iterable<WriteItem>,
     timeout?: number,
   ): Promise<RangePlacement> {
     const homes = new Map<string, number>();
+    const ids = [...writes].filter((write) => !('generatedId' in write && write.generatedId)).map(({ id }) => id);
     const items = Array.from(new Set(ids), (id) => ({ id }));
     const ask = async (shard: number): Promise<void> => {
       const shardId = { index: index.name, uuid: index.uuid, shard };
@@ -36,14 +37,10 @@ export class RangePlacement {
     return new RangePlacement(index, homes);
   }
 
-  /** Any shard can say that a document is missing. */
-  shardToRead(id: string): number {
-    return this.#homes.get(id) ?? 0;
-  }
-
   /** Call it in the order of the request: each write is placed as if those before it had succeeded. */
   shardToWrite(write: WriteItem): number {
     const home = this.#homes.get(write.id);
+    // Any shard can say that a document is missing.
     if (write.action === 'delete') {
       this.#homes.delete(write.id);
       return home ?? 0;
