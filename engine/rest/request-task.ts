@@ -10,8 +10,12 @@ export function asTask<T>(
   action: string,
   work: (signal: AbortSignal) => Promise<T>,
 ): Promise<T> {
-  const describe = (): string =>
-    `indices[${request.string('index') ?? ''}], source[${request.bytes().toString('utf8', 0, LONGEST_DESCRIBED_BODY)}]`;
+  const describe = (): string => describeRequest(request);
   const definition = { action, describe, opaqueId: request.header('x-opaque-id'), signal: request.signal };
   return node.tasks.run(definition, (task) => work(task.signal));
+}
+
+export function describeRequest(request: RestRequest): string {
+  const source = request.bytes().toString('utf8', 0, LONGEST_DESCRIBED_BODY);
+  return `indices[${request.string('index') ?? ''}], source[${source}]`;
 }

@@ -17,6 +17,9 @@ export interface ScatterOptions {
   readonly signal?: AbortSignal;
 }
 
+/** Sees the results so far each time that a shard answers. */
+export type Watcher<P extends Phase> = (results: readonly (PhaseResults[P] | undefined)[]) => void;
+
 interface Round<P extends Phase> {
   readonly phase: P;
   readonly input: PhaseInput;
@@ -69,9 +72,12 @@ export class Scatter {
     input: PhaseInput,
     shards: readonly SearchShard[],
     context?: ContextUse,
+    watch?: Watcher<P>,
   ): Promise<(PhaseResults[P] | undefined)[]> {
     const round: Round<P> = { phase, input, context, results: [] };
-    await this.#dispatch(round, shards, true);
+    // A call answers for all of its shards at once, so shards that are watched go in a call each.
+    if (watch) await Promise.all(shards.map((shard) => this.#dispatch(round, [shard], true).then(() => watch(round.results))));
+    else await this.#dispatch(round, shards, true);
     this.#options.signal?.throwIfAborted();
     return round.results;
   }

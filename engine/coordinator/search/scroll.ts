@@ -1,5 +1,6 @@
+import { decodeHomeId, encodeHomeId } from './home-id.ts';
 import type { Timer } from '../../base/clock.ts';
-import { illegalArgument, isError, toErrorRecord } from '../../base/errors.ts';
+import { isError, toErrorRecord } from '../../base/errors.ts';
 import type { HitPosition } from '../../search/request.ts';
 import { defineAction } from '../../transport/transport.ts';
 import { callWhileMember } from '../member-call.ts';
@@ -47,7 +48,7 @@ export async function continueScroll(
   keepAlive: number | undefined,
   signal?: AbortSignal,
 ): Promise<ScrollPage> {
-  const { home, id } = decodeScrollId(scrollId);
+  const { home, id } = decodeHomeId('scroll', scrollId);
   if (!node.cluster.state.nodes.has(home)) throw scrollMissing(id);
   return { ...(await callWhileMember(node, home, nextAction, { id, keepAlive }, { signal })), scrollId };
 }
@@ -57,7 +58,7 @@ export async function clearScrolls(node: NodeContext, scrollIds: readonly string
   const targets =
     scrollIds === 'all'
       ? Array.from(node.cluster.state.nodes.keys(), (home) => ({ home, id: undefined }))
-      : scrollIds.map(decodeScrollId);
+      : scrollIds.map((scrollId) => decodeHomeId('scroll', scrollId));
   const freed = targets.map(({ home, id }) =>
     callWhileMember(node, home, clearAction, { id }).catch((error) => {
       if (isError(error, 'node_not_connected_exception')) return 0;
@@ -91,7 +92,7 @@ export function serveScrolls(node: NodeContext): void {
       node,
       search,
       { pointInTime, now, after, terms: { id, kind: 'scroll', keepAlive } },
-      signal,
+      { signal },
     );
     scroll.keepAlive = keepAlive;
     scroll.expiry?.cancel();
@@ -110,7 +111,7 @@ export function serveScrolls(node: NodeContext): void {
     try {
       return {
         ...(await nextPage(scroll, keepAlive, signal)),
-        scrollId: encodeScrollId(cluster.node.id, pointInTime.id),
+        scrollId: encodeHomeId('scroll', { home: cluster.node.id, id: pointInTime.id }),
       };
     } catch (error) {
       await clear(pointInTime.id);
@@ -136,14 +137,4 @@ export function serveScrolls(node: NodeContext): void {
 function scrollMissing(id: string): Error {
   const failure = { shard: undefined, node: undefined, error: toErrorRecord(contextMissing(id)) };
   return searchFailed('query', 'all shards failed', [failure]);
-}
-
-function encodeScrollId(home: string, id: string): string {
-  return Buffer.from(`scroll ${home} ${id}`).toString('base64url');
-}
-
-function decodeScrollId(scrollId: string): { home: string; id: string } {
-  const [, home, id] = /^scroll (\S+) (\S+)$/.exec(Buffer.from(scrollId, 'base64url').toString()) ?? [];
-  if (id === undefined) throw illegalArgument('Cannot parse scroll id');
-  return { home, id };
 }

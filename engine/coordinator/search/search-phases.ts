@@ -2,11 +2,12 @@ import { SherdError } from '../../base/errors.ts';
 import { defaultKeepAlive } from '../../cluster/metadata/serving-settings.ts';
 import { settingsOf } from '../../cluster/state.ts';
 import { finishSearch, mergeShardResults, mergeStatistics } from '../../search/reduce.ts';
-import type { SearchOutcome } from '../../search/result.ts';
+import type { SearchRequest } from '../../search/request.ts';
+import type { SearchOutcome, ShardQueryResult } from '../../search/result.ts';
 import { callWhileMember } from '../member-call.ts';
 import type { NodeContext } from '../node-context.ts';
 import { type ContextTerms, type ContextUse, freeContextAction, type PhaseInput, type SearchShard } from './actions.ts';
-import { Scatter, type ScatterOptions } from './scatter.ts';
+import { Scatter, type ScatterOptions, type Watcher } from './scatter.ts';
 import { type ShardTally, searchFailed } from './shard-failures.ts';
 
 export interface PhaseOptions extends ScatterOptions {
@@ -17,6 +18,15 @@ export interface PhaseOptions extends ScatterOptions {
   readonly preFilter?: boolean;
   /** The point in time that `holders` hold. Without it, the search holds snapshots of its own while it runs. */
   readonly held?: ContextTerms;
+  /** Called as the query phase starts, and again as each shard finishes it. */
+  readonly onProgress?: (progress: SearchProgress) => void;
+}
+
+export interface SearchProgress {
+  readonly request: SearchRequest;
+  /** By shard position. */
+  readonly results: readonly (ShardQueryResult | undefined)[];
+  readonly shards: ShardTally;
 }
 
 export interface SearchResult {
@@ -34,10 +44,15 @@ export async function runPhases(
   const scatter = new Scatter(node, options);
   const held: ContextUse | undefined = options.held && { ...options.held, step: 'continue' };
   const shards = options.preFilter ? await shardsThatCanMatch(scatter, input, all, held) : all;
+  const tally = (): ShardTally => ({ total: all.length, skipped: all.length - shards.length, failures: scatter.failures });
+  const { onProgress } = options;
+  const watch: Watcher<'query'> | undefined =
+    onProgress && ((results) => onProgress({ request: input.request, results, shards: tally() }));
+  watch?.([]);
   const outcome =
     shards.length === 1
       ? (await scatter.run('queryAndFetch', input, shards, held))[shards[0].position]
-      : await queryThenFetch(node, scatter, input, shards, held, options.dfs);
+      : await queryThenFetch(node, scatter, input, shards, { held, dfs: options.dfs, watch });
 
   const { failures } = scatter;
   if (!outcome || (failures.length > 0 && failures.length === shards.length)) {
@@ -47,7 +62,7 @@ export async function runPhases(
     if (failures.length > 0) throw searchFailed('query', 'Partial shards failure', failures);
     if (outcome.timedOut) throw new SherdError('search_timeout_exception', 'Time exceeded');
   }
-  return { outcome, shards: { total: all.length, skipped: all.length - shards.length, failures } };
+  return { outcome, shards: tally() };
 }
 
 /** One shard stays even if none can match: it gives the reply its shape, and finds what is wrong with the request. */
@@ -67,8 +82,7 @@ async function queryThenFetch(
   scatter: Scatter,
   original: PhaseInput,
   shards: readonly SearchShard[],
-  held: ContextUse | undefined,
-  dfs: boolean | undefined,
+  { held, dfs, watch }: { held?: ContextUse; dfs?: boolean; watch?: Watcher<'query'> },
 ): Promise<SearchOutcome> {
   // The keep-alive matters only if this node dies between two phases.
   const keepAlive = defaultKeepAlive.get(settingsOf(node.cluster.state));
@@ -81,7 +95,7 @@ async function queryThenFetch(
       ? { ...original, statistics: mergeStatistics(statistics.filter((each) => each !== undefined)) }
       : original;
     for (;;) {
-      const page = mergeShardResults(input.request, await scatter.run('query', input, shards, context));
+      const page = mergeShardResults(input.request, await scatter.run('query', input, shards, context, watch));
       const toFetch = shards
         .map((shard) => ({ ...shard, docs: page.toFetch[shard.position] }))
         .filter(({ docs }) => docs);

@@ -30,36 +30,38 @@ export interface HeldSearch {
   readonly after?: HitPosition;
 }
 
+export type SearchWatch = Pick<PhaseOptions, 'signal' | 'onProgress'>;
+
 const DEFAULT_PRE_FILTER_SHARD_SIZE = 128;
 
-export async function search(node: NodeContext, given: Search, signal?: AbortSignal): Promise<SearchResult> {
+export async function search(node: NodeContext, given: Search, watch: SearchWatch = {}): Promise<SearchResult> {
   const resolved = { ...given, request: await resolveReferences(node, given.request) };
   const { pit } = resolved.request;
   const now = node.clock.now();
   if (pit) {
     const pointInTime = decodePointInTime(pit.id);
     const terms: ContextTerms = { id: pointInTime.id, kind: 'pit', keepAlive: pit.keepAlive };
-    return searchHeld(node, resolved, { pointInTime, terms, now }, signal);
+    return searchHeld(node, resolved, { pointInTime, terms, now }, watch);
   }
   const { state, node: local } = node.cluster;
   const scoped = resolveShards(state, resolved, now);
   checkPreference(state, local.id, scoped, resolved.preference);
   const shards = toSearchShards(scoped, resolveBoosts(state, resolved.request, resolved.selection, now));
-  return searchShards(node, resolved, shards, { now }, { signal });
+  return searchShards(node, resolved, shards, { now }, watch);
 }
 
 export function searchHeld(
   node: NodeContext,
   given: Search,
   { pointInTime, terms, now, after }: HeldSearch,
-  signal: AbortSignal | undefined,
+  watch: SearchWatch,
 ): Promise<SearchResult> {
   const { state } = node.cluster;
   for (const { id } of pointInTime.shards) checkBlocks(state, state.indices.get(id.index), 'read');
   renewPointInTime(node, pointInTime, terms);
   const shards = toSearchShards(pointInTime.shards, resolveBoosts(state, given.request, given.selection, now));
   const holders = pointInTime.shards.map((shard) => shard.holders);
-  return searchShards(node, given, shards, { now, after }, { held: terms, holders, signal });
+  return searchShards(node, given, shards, { now, after }, { held: terms, holders, ...watch });
 }
 
 export function allowsPartialResults(state: ClusterState, given: Pick<Search, 'allowPartialResults'>): boolean {
@@ -71,7 +73,7 @@ async function searchShards(
   given: Search,
   shards: readonly SearchShard[],
   moment: Pick<HeldSearch, 'now' | 'after'>,
-  placement: Pick<PhaseOptions, 'held' | 'holders' | 'signal'>,
+  placement: Pick<PhaseOptions, 'held' | 'holders'> & SearchWatch,
 ): Promise<SearchResult> {
   const { request, dfs, preference } = given;
   const { state } = node.cluster;
@@ -80,7 +82,7 @@ async function searchShards(
   const result = await runPhases(node, { ...moment, request }, shards, { ...options, preFilter });
   if (!request.collapse?.innerHits.length) return result;
   const searchGroup = async (group: SearchRequest): Promise<SearchResult['outcome']> =>
-    (await runPhases(node, { now: moment.now, request: group }, shards, options)).outcome;
+    (await runPhases(node, { now: moment.now, request: group }, shards, { ...options, onProgress: undefined })).outcome;
   return { ...result, outcome: await expandGroups(request, result.outcome, searchGroup) };
 }
 

@@ -20,6 +20,7 @@ export class Task {
   readonly definition: TaskDefinition;
   readonly startTime: number;
   readonly #cancellation = new AbortController();
+  readonly #end = Promise.withResolvers<void>();
 
   constructor(number: number, definition: TaskDefinition, startTime: number) {
     this.number = number;
@@ -30,6 +31,14 @@ export class Task {
   /** Aborts, with `task_cancelled_exception`, when the task is cancelled. */
   get signal(): AbortSignal {
     return this.#cancellation.signal;
+  }
+
+  get ended(): Promise<void> {
+    return this.#end.promise;
+  }
+
+  end(): void {
+    this.#end.resolve();
   }
 
   cancel(reason: string): void {
@@ -62,6 +71,7 @@ export class TaskRegistry {
       return await work(task);
     } finally {
       this.#running.delete(task.number);
+      task.end();
       signal?.removeEventListener('abort', cancel);
     }
   }

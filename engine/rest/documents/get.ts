@@ -1,3 +1,4 @@
+import type { FoundDocument } from '../../shard/documents.ts';
 import { fromErrorRecord, SherdError, validationFailed } from '../../base/errors.ts';
 import type { JsonOutputObject, JsonValue } from '../../base/json.ts';
 import { ObjectReader } from '../../base/object-reader.ts';
@@ -106,19 +107,20 @@ async function getOne(node: NodeContext, get: Get, options: GetOptions): Promise
   return found;
 }
 
-function documentJson({ id, source, storedFields }: Get, { index, result }: LookupResult): JsonOutputObject {
-  if (result.error) return { _index: index, _id: id, error: errorWithRootCause(result.error) };
-  if (!result.found) return { _index: index, _id: id, found: false };
-  const { fields } = result;
+function documentJson(get: Get, { index, result }: LookupResult): JsonOutputObject {
+  const head = { _index: index, _id: get.id };
+  if (result.error) return { ...head, error: errorWithRootCause(result.error) };
+  return result.found ? { ...head, _version: result.version, ...foundJson(get, result) } : { ...head, found: false };
+}
+
+export function foundJson({ source, storedFields }: Get, document: FoundDocument): JsonOutputObject {
+  const { fields } = document;
   return {
-    _index: index,
-    _id: id,
-    _version: result.version,
-    _seq_no: result.seqNo,
-    _primary_term: result.primaryTerm,
-    _routing: result.routing,
+    _seq_no: document.seqNo,
+    _primary_term: document.primaryTerm,
+    _routing: document.routing,
     found: true,
-    _source: sourceJson(result.source, source ?? (!storedFields || storedFields.includes('_source'))),
+    _source: sourceJson(document.source, source ?? (!storedFields || storedFields.includes('_source'))),
     fields: fields && Object.keys(fields).length > 0 ? fields : undefined,
   };
 }

@@ -38,7 +38,7 @@ export const searchRoutes: readonly Route[] = [
     };
     const given = { ...readScope(request), request: parseSearchRequest(body) };
     return async (node) => {
-      const { outcome, shards } = await asTask(node, request, SEARCH_ACTION, (signal) => search(node, given, signal));
+      const { outcome, shards } = await asTask(node, request, SEARCH_ACTION, (signal) => search(node, given, { signal }));
       return { count: outcome.total?.value, terminated_early: outcome.terminatedEarly, _shards: tallyJson(shards) };
     };
   }),
@@ -51,7 +51,7 @@ export async function answerSearch(
   signal: AbortSignal,
 ): Promise<JsonOutputObject> {
   const start = node.clock.elapsed();
-  const result = searchReply(await search(node, given, signal), node.clock.elapsed() - start, reply);
+  const result = searchReply(await search(node, given, { signal }), node.clock.elapsed() - start, reply);
   return given.request.pit ? { pit_id: given.request.pit.id, ...result } : result;
 }
 
