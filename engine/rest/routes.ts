@@ -3,6 +3,10 @@ import { allocationExplainRoutes } from './allocation/explain.ts';
 import { healthRoutes } from './allocation/health.ts';
 import { rerouteRoutes } from './allocation/reroute.ts';
 import { catRoutes } from './cat/routes.ts';
+import { asyncSearchRoutes } from './search/async-search.ts';
+import { explainRoutes } from './search/explain.ts';
+import { fieldCapsRoutes } from './search/field-caps.ts';
+import { taskRoutes } from './tasks.ts';
 import { bulkRoutes } from './documents/bulk.ts';
 import { getRoutes } from './documents/get.ts';
 import { writeRoutes } from './documents/write.ts';
@@ -26,4 +30,5 @@ export const routes: readonly Route[] = [
   ...pagingRoutes,
   ...adminRoutes,
   ...catRoutes,
+...asyncSearchRoutes, ...explainRoutes, ...fieldCapsRoutes, ...taskRoutes,
 ];
