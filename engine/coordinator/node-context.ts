@@ -19,6 +19,7 @@ export interface RoutingContext {
   readonly transport: Transport;
   /** Random, and unique in the cluster: 22 characters that are safe in a URL. */
   readonly newId: () => string;
+  readonly routingTraffic?: RoutingTraffic;
 }
 
 /** What a node offers to the requests that it coordinates, and to those that reach its shards. */

@@ -5,7 +5,7 @@ import { randomId as newId } from '../base/random-id.ts';
 import { systemDisk as disk } from '../base/system-disk.ts';
 import { ClusterClient } from '../cluster/client.ts';
 import type { ConnectToMaster } from '../cluster/link.ts';
-import { readNodeStamp } from '../cluster/node-stamp.ts';
+import { type NodeStamp, readNodeStamp } from '../cluster/node-stamp.ts';
 import type { NodeReport } from '../cluster/report.ts';
 import { type ClusterNode, type ClusterState, FORMAT_VERSION } from '../cluster/state.ts';
 import { RoutingTraffic } from '../coordinator/admin/routing-traffic.ts';
@@ -39,7 +39,7 @@ export interface NodeOptions extends Pick<ClusterNode, 'name' | 'attributes' | '
   /** What the node may use in all; caches and buffers are shares of it. */
   readonly memoryBytes?: number;
   /** Called once the data directory is locked. */
-  readonly network: (nodeId: string) => Promise<Network>;
+  readonly network: (stamp: NodeStamp) => Promise<Network>;
   readonly logger: Logger;
 }
 
@@ -64,7 +64,7 @@ export async function startNode(options: NodeOptions): Promise<RunningNode> {
   parts.adopt(await lockDirectory(dataDirectory), (lock) => lock.release());
   const stamp = readNodeStamp(disk, dataDirectory, newId);
   const pool = parts.adopt(createThreadPool({ nodeId: stamp.nodeId, clock, logger, memoryBytes }), (it) => it.close());
-  const { transport, connect } = parts.adopt(await options.network(stamp.nodeId), (network) => network.close());
+  const { transport, connect } = parts.adopt(await options.network(stamp), (network) => network.close());
   const http = parts.adopt(await HttpServer.listen(options.http, routes), (server) => server.close(0));
 
   const node = describeNode(options, transport, http.port);

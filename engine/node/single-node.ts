@@ -5,6 +5,7 @@ import { systemDisk } from '../base/system-disk.ts';
 import { FileStateStore } from '../cluster/file-state-store.ts';
 import { inProcessLink } from '../cluster/link.ts';
 import { Master } from '../cluster/master.ts';
+import type { NodeStamp } from '../cluster/node-stamp.ts';
 import { TIERS } from '../cluster/state.ts';
 import { LocalTransport } from '../transport/local-transport.ts';
 import { type Network, type NodeOptions, type RunningNode, startNode } from './node.ts';
@@ -12,7 +13,7 @@ import { type Network, type NodeOptions, type RunningNode, startNode } from './n
 /** A cluster of one: the node runs its own master, whose state is a file in the data directory. */
 export function startSingleNode(options: Omit<NodeOptions, 'network' | 'attributes' | 'tiers'>): Promise<RunningNode> {
   const { clusterName, dataDirectory, logger } = options;
-  const network = async (id: string): Promise<Network> => {
+  const network = async ({ nodeId: id }: NodeStamp): Promise<Network> => {
     const store = new FileStateStore(systemDisk, join(dataDirectory, 'master'));
     const master = new Master({ clusterName, store, clock, newId, logger });
     await master.start();

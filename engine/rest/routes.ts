@@ -3,18 +3,18 @@ import { allocationExplainRoutes } from './allocation/explain.ts';
 import { healthRoutes } from './allocation/health.ts';
 import { rerouteRoutes } from './allocation/reroute.ts';
 import { catRoutes } from './cat/routes.ts';
-import { asyncSearchRoutes } from './search/async-search.ts';
-import { explainRoutes } from './search/explain.ts';
-import { fieldCapsRoutes } from './search/field-caps.ts';
-import { taskRoutes } from './tasks.ts';
 import { bulkRoutes } from './documents/bulk.ts';
 import { getRoutes } from './documents/get.ts';
 import { writeRoutes } from './documents/write.ts';
 import { infoRoutes } from './info.ts';
 import type { Route } from './route.ts';
+import { asyncSearchRoutes } from './search/async-search.ts';
+import { explainRoutes } from './search/explain.ts';
+import { fieldCapsRoutes } from './search/field-caps.ts';
 import { multiSearchRoutes } from './search/multi-search.ts';
 import { pagingRoutes } from './search/paging.ts';
 import { searchRoutes } from './search/search.ts';
+import { taskRoutes } from './tasks.ts';
 
 /** Every route, by API family. */
 export const routes: readonly Route[] = [
@@ -30,5 +30,8 @@ export const routes: readonly Route[] = [
   ...pagingRoutes,
   ...adminRoutes,
   ...catRoutes,
-...asyncSearchRoutes, ...explainRoutes, ...fieldCapsRoutes, ...taskRoutes,
+  ...asyncSearchRoutes,
+  ...explainRoutes,
+  ...fieldCapsRoutes,
+  ...taskRoutes,
 ];

@@ -1,5 +1,6 @@
 import { errorJson, fromErrorRecord, illegalArgument, SherdError } from '../base/errors.ts';
 import type { JsonObject } from '../base/json.ts';
+import { selectNodes } from '../cluster/metadata/node-selection.ts';
 import type { NodeContext } from '../coordinator/node-context.ts';
 import {
   LIST_TASKS_ACTION,
@@ -8,6 +9,7 @@ import {
   type TaskReport,
   type TaskReports,
 } from '../coordinator/tasks/task-service.ts';
+import { nodeHeading } from './admin/nodes.ts';
 import { asTask } from './request-task.ts';
 import type { RestRequest } from './rest-request.ts';
 import { type Route, route } from './route.ts';
@@ -70,7 +72,12 @@ function nodesOf({ cluster }: NodeContext, selectors: readonly string[] | undefi
   return selectNodes(cluster.state, cluster.node.id, selectors ?? []).map(({ id }) => id);
 }
 
-async function requireTasks(node: NodeContext, id: string, nodeId: string, query: TaskQuery): Promise<readonly TaskReport[]> {
+async function requireTasks(
+  node: NodeContext,
+  id: string,
+  nodeId: string,
+  query: TaskQuery,
+): Promise<readonly TaskReport[]> {
   const { tasks, failures } = await queryTasks(node, node.cluster.state.nodes.has(nodeId) ? [nodeId] : [], query);
   for (const { error } of failures) throw fromErrorRecord(error);
   if (tasks.length > 0) return tasks;
@@ -102,10 +109,13 @@ function listJson(
     const roots = tasks.filter(({ parent }) => !tasks.some((other) => idOf(other) === parent));
     return { ...head, tasks: byId(roots, withChildren) };
   }
-  const nodes = Array.from(Map.groupBy(tasks, ({ node }) => node), ([id, own]) => {
-    const member = cluster.state.nodes.get(id);
-    return [id, { ...(member && nodeHeading(member)), tasks: byId(own, flat) }];
-  });
+  const nodes = Array.from(
+    Map.groupBy(tasks, ({ node }) => node),
+    ([id, own]) => {
+      const member = cluster.state.nodes.get(id);
+      return [id, { ...(member && nodeHeading(member)), tasks: byId(own, flat) }];
+    },
+  );
   return { ...head, nodes: Object.fromEntries(nodes) };
 }
 

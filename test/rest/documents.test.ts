@@ -53,8 +53,14 @@ describe('single documents', () => {
 
   test('_mget fails each lookup alone', async () => {
     await sherd.put('/many/_doc/1', { a: 1, b: 2 });
-    const { docs } = await sherd.post('/many/_mget', { docs: [{ _id: 1, _source: 'a' }, { _id: 2 }, { _index: 'absent', _id: 1 }] });
-    expect(docs).toMatchObject([{ _source: { a: 1 } }, { found: false }, { error: { type: 'index_not_found_exception' } }]);
+    const { docs } = await sherd.post('/many/_mget', {
+      docs: [{ _id: 1, _source: 'a' }, { _id: 2 }, { _index: 'absent', _id: 1 }],
+    });
+    expect(docs).toMatchObject([
+      { _source: { a: 1 } },
+      { found: false },
+      { error: { type: 'index_not_found_exception' } },
+    ]);
     expect(docs[0]._source).toEqual({ a: 1 });
   });
 });
@@ -83,13 +89,20 @@ describe('_bulk', () => {
   test('items on one document apply in their order', async () => {
     const one = { _id: '1' };
     const lines = [{ create: one }, { a: 1 }, { update: one }, { doc: { b: 2 } }, { create: one }, {}, { delete: one }];
-    const reply = await sherd.post('/ordered/_bulk', [...lines, { update: one }, { doc: { c: 3 }, doc_as_upsert: true }]);
+    const reply = await sherd.post('/ordered/_bulk', [
+      ...lines,
+      { update: one },
+      { doc: { c: 3 }, doc_as_upsert: true },
+    ]);
     expect(statuses(reply)).toEqual([201, 200, 409, 200, 201]);
     expect(await sherd.get('/ordered/_doc/1')).toMatchObject({ _version: 4, _source: { c: 3 } });
   });
 
   test('a byte-order mark, CRLF, blank lines and no last newline are all taken', async () => {
-    const reply = await sherd.post('/saved/_bulk', '\ufeff{"index":{"_id":1}}\r\n{"a":1}\r\n\r\n{"index":{"_id":2}}\r\n{"a":2}');
+    const reply = await sherd.post(
+      '/saved/_bulk',
+      '\ufeff{"index":{"_id":1}}\r\n{"a":1}\r\n\r\n{"index":{"_id":2}}\r\n{"a":2}',
+    );
     expect(statuses(reply)).toEqual([201, 201]);
     expect((await sherd.send('GET', '/saved/_source/1')).text).toBe('{"a":1}');
   });

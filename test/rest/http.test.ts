@@ -27,7 +27,10 @@ test('a wrong method gets the allowed ones, and an unknown path says so', async 
 });
 
 test('a broken percent escape is a 400 in the usual shape', async () => {
-  expect(await sherd.refusal('GET', '/books/_doc/%zz')).toMatchObject({ status: 400, type: 'illegal_argument_exception' });
+  expect(await sherd.refusal('GET', '/books/_doc/%zz')).toMatchObject({
+    status: 400,
+    type: 'illegal_argument_exception',
+  });
 });
 
 test.each([
@@ -58,13 +61,17 @@ test('gzip works in both directions', async () => {
 test('a body over 100 MB is refused, however small it was compressed', async () => {
   const large = Buffer.alloc(100 * 2 ** 20 + 1, ' ');
   expect((await sherd.send('POST', '/_bulk', large)).status).toBe(413);
-  expect((await sherd.send('POST', '/_bulk', gzipSync(large, { level: 1 }), { 'content-encoding': 'gzip' })).status).toBe(413);
+  expect(
+    (await sherd.send('POST', '/_bulk', gzipSync(large, { level: 1 }), { 'content-encoding': 'gzip' })).status,
+  ).toBe(413);
 });
 
 test('JSON labelled as a form is taken from curl, but not from a web page', async () => {
   const form = { 'content-type': 'application/x-www-form-urlencoded' };
   expect((await sherd.send('POST', '/forms/_doc/1', '{"a":1}', form)).status).toBe(201);
-  expect((await sherd.send('POST', '/forms/_doc/2', '{"a":1}', { ...form, origin: 'https://example.com' })).status).toBe(406);
+  expect(
+    (await sherd.send('POST', '/forms/_doc/2', '{"a":1}', { ...form, origin: 'https://example.com' })).status,
+  ).toBe(406);
   expect((await sherd.send('POST', '/forms/_close', undefined, { 'sec-fetch-site': 'cross-site' })).status).toBe(406);
   expect((await sherd.send('GET', '/forms/_doc/2')).status).toBe(404);
 });

@@ -25,7 +25,9 @@ describe('a search over shards', () => {
 
   test('scores as one shard does once it gathers statistics first', async () => {
     const scores = async (path) =>
-      (await sherd.post(path, { query: { match: { text: 'rare word' } }, size: 60 })).hits.hits.map((hit) => hit._score);
+      (await sherd.post(path, { query: { match: { text: 'rare word' } }, size: 60 })).hits.hits.map(
+        (hit) => hit._score,
+      );
     expect(await scores('/four/_search?search_type=dfs_query_then_fetch')).toEqual(await scores('/one/_search'));
     expect(await scores('/four/_search')).not.toEqual(await scores('/one/_search'));
   });
@@ -47,7 +49,9 @@ describe('a search over shards', () => {
       _shards: { total: 5, successful: 1, failed: 4, failures: [{ index: 'four' }] },
       hits: { total: { value: 1 } },
     });
-    expect((await sherd.refusal('GET', '/four,words/_search?q=n:seven&allow_partial_search_results=false')).status).toBe(400);
+    expect(
+      (await sherd.refusal('GET', '/four,words/_search?q=n:seven&allow_partial_search_results=false')).status,
+    ).toBe(400);
   });
 
   test('skips the shards whose values cannot match', async () => {
@@ -78,7 +82,8 @@ describe('paging', () => {
     const { id } = await sherd.post('/pit/_pit?keep_alive=1m');
     const seen = [];
     for (let after: unknown, round = 0; ; round++) {
-      const { hits } = (await sherd.post('/_search', { pit: { id }, sort: 'tenant', size: 16, search_after: after })).hits;
+      const { hits } = (await sherd.post('/_search', { pit: { id }, sort: 'tenant', size: 16, search_after: after }))
+        .hits;
       if (hits.length === 0) break;
       seen.push(...hits.map((hit) => hit._id));
       after = hits.at(-1).sort;
@@ -125,7 +130,9 @@ describe('an async search', () => {
   test('can be fetched later, until it is deleted', async () => {
     const { id, is_running } = await sherd.post('/four/_async_search?wait_for_completion_timeout=0', {});
     expect(is_running).toBe(true);
-    expect((await sherd.get(`/_async_search/${id}?wait_for_completion_timeout=1m`)).response.hits.hits).toHaveLength(10);
+    expect((await sherd.get(`/_async_search/${id}?wait_for_completion_timeout=1m`)).response.hits.hits).toHaveLength(
+      10,
+    );
     expect((await sherd.get(`/_async_search/status/${id}`)).completion_status).toBe(200);
     await sherd.delete(`/_async_search/${id}`);
     expect((await sherd.refusal('GET', `/_async_search/${id}`)).status).toBe(404);
@@ -135,5 +142,8 @@ describe('an async search', () => {
 test('_explain gives the score that a search gives', async () => {
   const query = { match: { text: 'rare common' } };
   const [hit] = (await sherd.post('/four/_search', { query })).hits.hits;
-  expect(await sherd.post(`/four/_explain/${hit._id}`, { query })).toMatchObject({ matched: true, explanation: { value: hit._score } });
+  expect(await sherd.post(`/four/_explain/${hit._id}`, { query })).toMatchObject({
+    matched: true,
+    explanation: { value: hit._score },
+  });
 });

@@ -61,6 +61,7 @@ export async function bulk(
       const { index, routing } = target;
       name = index.name;
       const shard = shardOfDocument(target, item.write.id);
+      if (routing !== undefined) node.routingTraffic?.record(index.uuid, routing);
       const shards = batches.getOrInsertComputed(index, () => []);
       shards[shard] ??= { shardId: { index: name, uuid: index.uuid, shard }, items: [], slots: [] };
       shards[shard].items.push(routing === item.write.routing ? item.write : { ...item.write, routing });

@@ -67,7 +67,11 @@ export async function validateQuery(
 }
 
 /** The names of the indices with a shard that the query might match, going by minimums and maximums. */
-export async function indicesThatCanMatch(node: NodeContext, scope: SearchScope, given: SearchRequest): Promise<Set<string>> {
+export async function indicesThatCanMatch(
+  node: NodeContext,
+  scope: SearchScope,
+  given: SearchRequest,
+): Promise<Set<string>> {
   const now = node.clock.now();
   const request = await resolveReferences(node, given);
   const shards = toSearchShards(resolveShards(node.cluster.state, scope, now));

@@ -76,7 +76,8 @@ export class Scatter {
   ): Promise<(PhaseResults[P] | undefined)[]> {
     const round: Round<P> = { phase, input, context, results: [] };
     // A call answers for all of its shards at once, so shards that are watched go in a call each.
-    if (watch) await Promise.all(shards.map((shard) => this.#dispatch(round, [shard], true).then(() => watch(round.results))));
+    if (watch)
+      await Promise.all(shards.map((shard) => this.#dispatch(round, [shard], true).then(() => watch(round.results))));
     else await this.#dispatch(round, shards, true);
     this.#options.signal?.throwIfAborted();
     return round.results;

@@ -1,4 +1,3 @@
-import { decodeHomeId, encodeHomeId } from './home-id.ts';
 import type { Timer } from '../../base/clock.ts';
 import { isError, toErrorRecord } from '../../base/errors.ts';
 import type { HitPosition } from '../../search/request.ts';
@@ -6,6 +5,7 @@ import { defineAction } from '../../transport/transport.ts';
 import { callWhileMember } from '../member-call.ts';
 import type { NodeContext } from '../node-context.ts';
 import { contextMissing } from './contexts.ts';
+import { decodeHomeId, encodeHomeId } from './home-id.ts';
 import { closePointInTime, openPointInTime, type PointInTime } from './point-in-time.ts';
 import { resolveReferences } from './references.ts';
 import { allowsPartialResults, type Search, searchHeld } from './search.ts';

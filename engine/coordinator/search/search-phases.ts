@@ -44,7 +44,11 @@ export async function runPhases(
   const scatter = new Scatter(node, options);
   const held: ContextUse | undefined = options.held && { ...options.held, step: 'continue' };
   const shards = options.preFilter ? await shardsThatCanMatch(scatter, input, all, held) : all;
-  const tally = (): ShardTally => ({ total: all.length, skipped: all.length - shards.length, failures: scatter.failures });
+  const tally = (): ShardTally => ({
+    total: all.length,
+    skipped: all.length - shards.length,
+    failures: scatter.failures,
+  });
   const { onProgress } = options;
   const watch: Watcher<'query'> | undefined =
     onProgress && ((results) => onProgress({ request: input.request, results, shards: tally() }));

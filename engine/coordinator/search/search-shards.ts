@@ -9,6 +9,7 @@ import { parseQuery } from '../../search/query/parse-query.ts';
 import type { Query } from '../../search/query/query.ts';
 import { anyOf } from '../../search/query/types/bool.ts';
 import type { SearchRequest } from '../../search/request.ts';
+import type { RoutingTraffic } from '../admin/routing-traffic.ts';
 import type { SearchShard } from './actions.ts';
 import { type Preference, preferredNodes } from './preference.ts';
 
@@ -26,9 +27,15 @@ export interface ScopedShard {
 }
 
 /** In the order in which Elasticsearch breaks ties: by shard number, then by index name. */
-export function resolveShards(state: ClusterState, scope: SearchScope, now: number): ScopedShard[] {
+export function resolveShards(
+  state: ClusterState,
+  scope: SearchScope,
+  now: number,
+  traffic?: RoutingTraffic,
+): ScopedShard[] {
   const { selection, routing, preference } = scope;
   const targets = resolveSearch(state, selection, routing, now).sort((a, b) => (a.index.name < b.index.name ? -1 : 1));
+  for (const target of targets) for (const value of target.routing ?? []) traffic?.record(target.index.uuid, value);
   const shards = targets.flatMap((target) =>
     shardNumbers(target)
       .filter((shard) => preference?.shards?.includes(shard) ?? true)

@@ -40,7 +40,11 @@ export const LIST_TASKS_ACTION = 'cluster:monitor/tasks/lists';
 const queryAction = defineAction<TaskQuery, TaskReport[]>('tasks/query');
 
 /** Lists, and perhaps cancels or awaits, the matching tasks of the given nodes. */
-export async function queryTasks(node: NodeContext, nodeIds: readonly string[], query: TaskQuery): Promise<TaskReports> {
+export async function queryTasks(
+  node: NodeContext,
+  nodeIds: readonly string[],
+  query: TaskQuery,
+): Promise<TaskReports> {
   const answers = await Promise.allSettled(nodeIds.map((id) => callWhileMember(node, id, queryAction, query)));
   return {
     tasks: answers.flatMap((answer) => (answer.status === 'fulfilled' ? answer.value : [])),

@@ -1,6 +1,14 @@
 import { illegalArgument, isError } from '../../base/errors.ts';
 import type { JsonObject } from '../../base/json.ts';
-import { activePercent, clusterHealth, HEALTH_STATUSES, type Health, indexHealth, isAtLeast, shardHealth } from '../../cluster/health.ts';
+import {
+  activePercent,
+  clusterHealth,
+  HEALTH_STATUSES,
+  type Health,
+  indexHealth,
+  isAtLeast,
+  shardHealth,
+} from '../../cluster/health.ts';
 import { EVERY_STATE, type IndexSelection, resolveIndices } from '../../cluster/metadata/resolve.ts';
 import { parseActiveShardCount } from '../../cluster/metadata/settings.ts';
 import { numberOfReplicas } from '../../cluster/settings.ts';
@@ -63,7 +71,14 @@ export const healthRoutes: readonly Route[] = [
 function surveyOf(state: ClusterState, selection: IndexSelection, now: number): Survey {
   try {
     const indices = resolveIndices(state, selection, now);
-    return { state, indices, health: clusterHealth(state, indices.map(({ name }) => name)) };
+    return {
+      state,
+      indices,
+      health: clusterHealth(
+        state,
+        indices.map(({ name }) => name),
+      ),
+    };
   } catch (error) {
     if (!isError(error, 'index_not_found_exception')) throw error;
     return { state, indices: undefined, health: { ...clusterHealth(state, []), status: 'red' } };

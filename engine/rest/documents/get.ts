@@ -1,4 +1,3 @@
-import type { FoundDocument } from '../../shard/documents.ts';
 import { fromErrorRecord, SherdError, validationFailed } from '../../base/errors.ts';
 import type { JsonOutputObject, JsonValue } from '../../base/json.ts';
 import { ObjectReader } from '../../base/object-reader.ts';
@@ -6,6 +5,7 @@ import { type GetOptions, type Lookup, type LookupResult, multiGet } from '../..
 import type { NodeContext } from '../../coordinator/node-context.ts';
 import { parsePreference } from '../../coordinator/search/preference.ts';
 import { parseSourceRequest } from '../../search/parse/hits-request.ts';
+import type { FoundDocument } from '../../shard/documents.ts';
 import { errorWithRootCause } from '../error-reply.ts';
 import type { RestRequest } from '../rest-request.ts';
 import { RestReply, type Route, route } from '../route.ts';

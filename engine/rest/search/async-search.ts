@@ -26,7 +26,11 @@ export const asyncSearchRoutes: readonly Route[] = [
       wait: request.duration('wait_for_completion_timeout') ?? SECOND,
       keepAlive: readKeepAlive(request) ?? DEFAULT_KEEP_ALIVE,
       keepOnCompletion: request.boolean('keep_on_completion') ?? false,
-      task: { action: SEARCH_ACTION, opaqueId: request.header('x-opaque-id'), description: `async_search{${describeRequest(request)}}` },
+      task: {
+        action: SEARCH_ACTION,
+        opaqueId: request.header('x-opaque-id'),
+        description: `async_search{${describeRequest(request)}}`,
+      },
     };
     return async (node) => {
       const status = await submitAsyncSearch(node, submission);
@@ -90,5 +94,7 @@ function shardsJson({ result, shardsDone, completionTime }: AsyncStatus): JsonOu
 function resultReply(status: AsyncStatus, now: number): RestReply {
   const { result, error, startTime, completionTime = now, reply } = status;
   const response = result && { ...searchReply(result, completionTime - startTime, reply), _shards: shardsJson(status) };
-  return new RestReply(error?.status ?? 200, { json: { ...statusJson(status), response, error: error && errorJson(error) } });
+  return new RestReply(error?.status ?? 200, {
+    json: { ...statusJson(status), response, error: error && errorJson(error) },
+  });
 }

@@ -29,7 +29,10 @@ export const explainRoutes: readonly Route[] = [
       const { index, explanation } = await explainDocument(node, { ...get, preference }, parsed);
       const head = { _index: index, _id: get.id, matched: explanation?.matched ?? false };
       if (!explanation) return new RestReply(404, { json: head });
-      const [shown] = await multiGet(node, get.source || get.storedFields ? [get] : [], { realtime: false, preference });
+      const [shown] = await multiGet(node, get.source || get.storedFields ? [get] : [], {
+        realtime: false,
+        preference,
+      });
       const found = shown && !shown.result.error && shown.result.found ? foundJson(get, shown.result) : undefined;
       return { ...head, explanation: explanationJson(explanation), get: found };
     };
@@ -47,14 +50,17 @@ export const explainRoutes: readonly Route[] = [
       if (!(error instanceof SherdError)) throw error;
       return () => ({ valid: false, error: explain ? `${error.type}: ${error.message};` : undefined });
     }
-    return async (node) => validationJson(await validateQuery(node, { selection }, parsed, allShards), explain, allShards);
+    return async (node) =>
+      validationJson(await validateQuery(node, { selection }, parsed, allShards), explain, allShards);
   }),
 ];
 
 function validationJson(validations: readonly Validation[], explain: boolean, allShards: boolean): JsonObject {
   const answered = validations.filter(({ failure }) => !failure || failure.error.status === 400);
   const unanswered = validations.flatMap(({ shard: { id }, failure }) =>
-    failure && failure.error.status !== 400 ? { index: id.index, shard: id.shard, reason: errorJson(failure.error) } : [],
+    failure && failure.error.status !== 400
+      ? { index: id.index, shard: id.shard, reason: errorJson(failure.error) }
+      : [],
   );
   const explanations = answered.map(({ shard: { id }, description, failure }) => ({
     index: id.index,
@@ -65,7 +71,12 @@ function validationJson(validations: readonly Validation[], explain: boolean, al
   }));
   const failed = unanswered.length;
   return {
-    _shards: { total: validations.length, successful: answered.length, failed, failures: failed > 0 ? unanswered : undefined },
+    _shards: {
+      total: validations.length,
+      successful: answered.length,
+      failed,
+      failures: failed > 0 ? unanswered : undefined,
+    },
     valid: explanations.every(({ valid }) => valid),
     explanations: explain ? explanations : undefined,
   };

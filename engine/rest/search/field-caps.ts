@@ -39,17 +39,24 @@ export const fieldCapsRoutes: readonly Route[] = [
         .sort((a, b) => (a.name < b.name ? -1 : 1));
       const names = indices.map(({ name }) => name);
       const found = indices.flatMap((index) => capabilitiesOf(index, patterns, types));
-      const fields = Array.from(Map.groupBy(found, ({ field }) => field), ([field, known]) => {
-        const unmapped = includeUnmapped ? names.filter((name) => !known.some(({ index }) => index === name)) : [];
-        return [field, fieldJson([...known, ...unmapped.map((index) => ({ index, field, type: 'unmapped' }))])];
-      });
+      const fields = Array.from(
+        Map.groupBy(found, ({ field }) => field),
+        ([field, known]) => {
+          const unmapped = includeUnmapped ? names.filter((name) => !known.some(({ index }) => index === name)) : [];
+          return [field, fieldJson([...known, ...unmapped.map((index) => ({ index, field, type: 'unmapped' }))])];
+        },
+      );
       return { indices: names, fields: Object.fromEntries(fields) };
     };
   }),
 ];
 
 /** Each field that matches, and the objects above it. */
-function capabilitiesOf(metadata: IndexMetadata, patterns: readonly string[], types: readonly string[] | undefined): Capability[] {
+function capabilitiesOf(
+  metadata: IndexMetadata,
+  patterns: readonly string[],
+  types: readonly string[] | undefined,
+): Capability[] {
   const mapping = mappingOf(metadata);
   const index = metadata.name;
   const found = new Map<string, Capability>();
@@ -91,7 +98,11 @@ function fieldJson(capabilities: readonly Capability[]): JsonObject {
 
 /** Every value that any index gives for each key. */
 function mergedMeta(capabilities: readonly Capability[]): JsonObject | undefined {
-  const byKey = Map.groupBy(capabilities.flatMap(({ meta }) => jsonEntries(meta ?? {})), ([key]) => key);
-  const values = (entries: [string, JsonValue][]): JsonValue[] => [...new Set(entries.map(([, value]) => value))].sort();
+  const byKey = Map.groupBy(
+    capabilities.flatMap(({ meta }) => jsonEntries(meta ?? {})),
+    ([key]) => key,
+  );
+  const values = (entries: [string, JsonValue][]): JsonValue[] =>
+    [...new Set(entries.map(([, value]) => value))].sort();
   return byKey.size > 0 ? Object.fromEntries(Array.from(byKey, ([key, entries]) => [key, values(entries)])) : undefined;
 }

@@ -38,7 +38,9 @@ export const searchRoutes: readonly Route[] = [
     };
     const given = { ...readScope(request), request: parseSearchRequest(body) };
     return async (node) => {
-      const { outcome, shards } = await asTask(node, request, SEARCH_ACTION, (signal) => search(node, given, { signal }));
+      const { outcome, shards } = await asTask(node, request, SEARCH_ACTION, (signal) =>
+        search(node, given, { signal }),
+      );
       return { count: outcome.total?.value, terminated_early: outcome.terminatedEarly, _shards: tallyJson(shards) };
     };
   }),
