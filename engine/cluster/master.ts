@@ -135,8 +135,15 @@ export class Master {
       link.send({ type: 'welcome', clusterId: this.state.clusterId });
       return undefined;
     }
+    const holder = this.#members.get(node.id);
+    // If that one has just died, its link breaks or falls silent, and a later attempt of this one gets in.
+    if (holder && holder.node.incarnation !== node.incarnation && holder.silentBeats <= REDIAL_HEARTBEATS) {
+      this.#options.logger.warn({ node: node.name, id: node.id }, 'a live node has this id; was its data copied?');
+      link.close();
+      return undefined;
+    }
+    holder?.disconnect();
     const member = new Member(node, link, join.report);
-    this.#members.get(node.id)?.disconnect();
     this.#members.set(node.id, member);
     this.#expected.delete(node.id);
     this.#office
