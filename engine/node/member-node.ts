@@ -15,9 +15,10 @@ export interface MemberOptions extends Omit<NodeOptions, 'network'> {
 
 /** A node that reaches its master and the other nodes over gRPC. */
 export function startMemberNode(options: MemberOptions): Promise<RunningNode> {
-  const { clusterName, masters, endpoint, publishedAddress, tls } = options;
+  const { clusterName, masters, endpoint, publishedAddress, tls, logger } = options;
   const network: NodeOptions['network'] = async (stamp) => {
     const listener = await listen(endpoint, (socket) => transport.accept(socket), tls);
+    logger.info({ port: listener.port }, 'listening for other nodes');
     const local = { id: stamp.nodeId, address: publishedAddress(listener.port) };
     const transport = new GrpcTransport({ local, clusterName, clusterId: () => stamp.clusterId, tls, clock });
     const close = (): void => {

@@ -1,0 +1,15 @@
+// Preloaded into a node and its workers. While the marker file exists, the disk has no space and takes no writes.
+import fs from 'node:fs';
+import { syncBuiltinESMExports } from 'node:module';
+
+const { statfsSync, writeSync } = fs;
+const isFull = () => fs.existsSync(process.env.FULL_DISK_MARKER);
+
+fs.statfsSync = (path) => ({ ...statfsSync(path), ...(isFull() && { bavail: 0 }) });
+fs.writeSync = (descriptor, bytes, offset = 0, ...rest) => {
+  if (!isFull() || !fs.fstatSync(descriptor).isFile()) return writeSync(descriptor, bytes, offset, ...rest);
+  // As on a real disk, the write that fails may have left a part of itself.
+  writeSync(descriptor, bytes, offset, (bytes.length - offset) >> 1);
+  throw Object.assign(new Error('ENOSPC: no space left on device, write'), { code: 'ENOSPC', syscall: 'write' });
+};
+syncBuiltinESMExports();
