@@ -5,7 +5,14 @@ import { clusterHealth } from '../engine/cluster/health.ts';
 import { withNode, withoutNode } from '../engine/cluster/membership.ts';
 import type { NodeReport } from '../engine/cluster/report.ts';
 import { handOver, type Shard, shardsOf, start, withShards } from '../engine/cluster/shard-changes.ts';
-import { type ClusterState, emptyState, FORMAT_VERSION, TIERS, unstartedShards, withIndex } from '../engine/cluster/state.ts';
+import {
+  type ClusterState,
+  emptyState,
+  FORMAT_VERSION,
+  TIERS,
+  unstartedShards,
+  withIndex,
+} from '../engine/cluster/state.ts';
 
 const NODES = 200;
 const SHARDS = 10;
@@ -86,5 +93,9 @@ for (const cluster of [settle(emptyCluster(200)), full]) {
   const copies = clusterHealth(cluster.state).active.toLocaleString('en');
   measure(`create one index beside ${copies} copies`, addIndex(cluster.state, 'new'), cluster);
   const [index] = cluster.state.indices.values();
-  measure(`change one mapping beside ${copies} copies`, withIndex(cluster.state, { ...index, mappingVersion: 2 }), cluster);
+  measure(
+    `change one mapping beside ${copies} copies`,
+    withIndex(cluster.state, { ...index, mappingVersion: 2 }),
+    cluster,
+  );
 }

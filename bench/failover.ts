@@ -37,7 +37,8 @@ async function failOver(urls: readonly string[]): Promise<{ pause: number; searc
     pause = performance.now() - killedAt;
   };
   const search = async (): Promise<void> => {
-    for (; pause === undefined; searches++) await call(survivor, 'GET', '/failover/_search?allow_partial_search_results=false');
+    for (; pause === undefined; searches++)
+      await call(survivor, 'GET', '/failover/_search?allow_partial_search_results=false');
   };
   await Promise.all([write(), search()]);
   await call(survivor, 'GET', '/_cluster/health?wait_for_nodes=3&wait_for_status=green');
@@ -45,7 +46,16 @@ async function failOver(urls: readonly string[]): Promise<{ pause: number; searc
 }
 
 const data = mkdtempSync(join(tmpdir(), 'sherd-failover-'));
-const args = [join(import.meta.dirname, '../cli/main.ts'), 'dev', '--port', '0', '--data', data, '--restart-delay', '1s'];
+const args = [
+  join(import.meta.dirname, '../cli/main.ts'),
+  'dev',
+  '--port',
+  '0',
+  '--data',
+  data,
+  '--restart-delay',
+  '1s',
+];
 const dev = spawn(process.execPath, args, { stdio: ['ignore', 'pipe', 'inherit'] });
 const exited = once(dev, 'close');
 try {

@@ -41,7 +41,15 @@ class Rig {
     };
     const stamp = readNodeStamp(this.disk, `/${id}`, () => id);
     const report = () => ({ copies: [], disk: { totalBytes: 100, availableBytes: 90 } });
-    return new ClusterClient({ node: nodeOf(id, node), clusterName, stamp, connect, report, clock: this.clock, logger });
+    return new ClusterClient({
+      node: nodeOf(id, node),
+      clusterName,
+      stamp,
+      connect,
+      report,
+      clock: this.clock,
+      logger,
+    });
   }
 
   async join(id, options) {
@@ -67,7 +75,9 @@ test('an acknowledged command shows on every node, and what it left alone keeps 
   const { clock, a, b } = await rigOf('a', 'b');
   await clock.run(a.submit('createIndex', create('constructor')));
   const before = b.state;
-  expect(await clock.run(a.submit('createIndex', create('two'), { ackTimeout: 1000 }))).toMatchObject({ acknowledged: true });
+  expect(await clock.run(a.submit('createIndex', create('two'), { ackTimeout: 1000 }))).toMatchObject({
+    acknowledged: true,
+  });
   expect([...b.state.routing.keys()]).toEqual(['constructor', 'two']);
   expect(b.state.indices.get('constructor')).toBe(before.indices.get('constructor'));
   expect(b.state.nodes).toBe(before.nodes);
@@ -84,8 +94,14 @@ test('a node that does not apply a change in time leaves it unacknowledged', asy
 test('commands that arrive together share a commit, and one that fails spoils no other', async () => {
   const { clock, a } = await rigOf('a');
   const { version } = a.state;
-  const outcomes = await clock.run(Promise.allSettled(['x', 'x', 'y'].map((name) => a.submit('createIndex', create(name)))));
-  expect(outcomes.map(({ reason }) => reason?.type)).toEqual([undefined, 'resource_already_exists_exception', undefined]);
+  const outcomes = await clock.run(
+    Promise.allSettled(['x', 'x', 'y'].map((name) => a.submit('createIndex', create(name)))),
+  );
+  expect(outcomes.map(({ reason }) => reason?.type)).toEqual([
+    undefined,
+    'resource_already_exists_exception',
+    undefined,
+  ]);
   expect(a.state.version).toBe(version + 1);
 });
 

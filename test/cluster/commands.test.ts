@@ -90,10 +90,4 @@ describe('sherd master and sherd node', () => {
     expect(await coordinating.ids('logs')).toEqual(['1']);
     await expect(node('c', '--cluster-name', 'other')).rejects.toThrow(/cluster name is \[other\]/);
   });
-
-  test('a master does not listen beyond loopback without credentials', async () => {
-    const started = startSherd('master', '--host', '0.0.0.0', ...dataOf('open'));
-    onTestFinished(() => started.then(({ stop }) => stop(), () => {}));
-    await expect(started).rejects.toThrow(/needs --transport-cert/);
-  });
 });

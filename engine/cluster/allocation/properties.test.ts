@@ -42,7 +42,8 @@ function checkInvariants(state) {
         asManyAsAsked: withoutTargets(copies).length === 1 + Number(index.settings['index.number_of_replicas']),
         movesPaired: copies.filter((c) => c.state === 'relocating').length === copies.filter((c) => c.replaces).length,
       };
-      for (const [rule, held] of Object.entries(holds)) if (!held) throw new Error(`${rule}: ${JSON.stringify(copies)}`);
+      for (const [rule, held] of Object.entries(holds))
+        if (!held) throw new Error(`${rule}: ${JSON.stringify(copies)}`);
     }
   }
 }
@@ -112,7 +113,8 @@ test('no limit is ever passed, and zones are respected', () => {
 
 const EVENTS = {
   join: (cluster, n, disks) => cluster.join(`n${n % 6}`, { attributes: { zone: `z${n % 3}` } }, disks.get(`n${n % 6}`)),
-  leave: (cluster, n, disks) => cluster.state.nodes.has(`n${n % 6}`) && disks.set(`n${n % 6}`, cluster.leave(`n${n % 6}`)),
+  leave: (cluster, n, disks) =>
+    cluster.state.nodes.has(`n${n % 6}`) && disks.set(`n${n % 6}`, cluster.leave(`n${n % 6}`)),
   create: (cluster, n) => cluster.state.indices.has(`i${n % 4}`) || cluster.create(`i${n % 4}`, 1 + (n % 5), n % 3),
   remove(cluster, n) {
     const index = cluster.state.indices.get(`i${n % 4}`);

@@ -8,7 +8,7 @@ import type { ShardCopy, UnassignedInfo } from '../../cluster/routing.ts';
 import type { ClusterState, IndexMetadata } from '../../cluster/state.ts';
 import type { RestRequest } from '../rest-request.ts';
 import { type Route, route } from '../route.ts';
-import { explanationJson, nodeJson } from './explanation-json.ts';
+import { explanationJson, identifiedNodeJson } from './explanation-json.ts';
 
 interface Wanted {
   readonly index: string;
@@ -46,7 +46,7 @@ export const allocationExplainRoutes: readonly Route[] = [
         primary: copy.primary,
         current_state: copy.state,
         unassigned_info: copy.unassigned && unassignedJson(copy.unassigned, outcome),
-        current_node: node && nodeJson(node),
+        current_node: node && identifiedNodeJson(node),
         cluster_info: includeDisks ? disksJson(state, reports) : undefined,
         ...explanationJson(explanation, { includeYes, now, inSync: index.shards[shard].inSync }),
       };

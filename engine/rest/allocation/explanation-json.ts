@@ -2,7 +2,9 @@ import type { JsonObject } from '../../base/json.ts';
 import { formatDuration } from '../../base/units.ts';
 import type { Decision, Verdict } from '../../cluster/allocation/deciders.ts';
 import { type Explanation, type NodeOpinion, verdictOf } from '../../cluster/allocation/explain.ts';
+import { rolesOf } from '../../cluster/metadata/node-selection.ts';
 import type { ClusterNode } from '../../cluster/state.ts';
+import { nodeJson } from '../admin/routing-json.ts';
 
 export interface ExplanationStyle {
   readonly includeYes: boolean;
@@ -34,14 +36,14 @@ export function decisionJson({ decider, verdict, explanation }: Decision): JsonO
   return { decider, decision: verdict.toUpperCase(), explanation };
 }
 
-export function nodeJson({ id, name, address, attributes, tiers }: ClusterNode): JsonObject {
-  return { id, name, transport_address: address, attributes, roles: tiers };
+export function identifiedNodeJson(node: ClusterNode): JsonObject {
+  return { id: node.id, ...nodeJson(node) };
 }
 
 export function explanationJson(explanation: Explanation, style: ExplanationStyle): JsonObject {
   if (explanation.kind === 'recovering') return { explanation: 'the shard is recovering; wait until it has finished' };
   const outlook = {
-    target_node: explanation.target && nodeJson(explanation.target),
+    target_node: explanation.target && identifiedNodeJson(explanation.target),
     node_allocation_decisions: explanation.nodes.map((opinion, rank) => opinionJson(opinion, rank + 1, style)),
   };
   if (explanation.kind === 'unassigned') {
@@ -78,7 +80,7 @@ function opinionJson(opinion: NodeOpinion, rank: number, style: ExplanationStyle
     node_name: node.name,
     transport_address: node.address,
     node_attributes: node.attributes,
-    roles: node.tiers,
+    roles: rolesOf(node),
     node_decision: verdictName(verdict),
     weight_ranking: rank,
     store: files && {

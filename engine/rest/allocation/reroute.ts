@@ -1,10 +1,12 @@
+import { illegalArgument } from '../../base/errors.ts';
 import type { JsonObject, JsonValue } from '../../base/json.ts';
 import { ObjectReader } from '../../base/object-reader.ts';
 import type { RerouteStep } from '../../cluster/allocation/reroute.ts';
+import { clusterStateJson, STATE_METRICS } from '../admin/cluster-state.ts';
+import { parseTimeouts } from '../admin/master-requests.ts';
+import { parseMetrics } from '../admin/metrics.ts';
 import { type Route, route } from '../route.ts';
 import { decisionJson } from './explanation-json.ts';
-
-const DEFAULT_TIMEOUT = 30_000;
 
 export const rerouteRoutes: readonly Route[] = [
   route(['POST'], ['/_cluster/reroute'], (request) => {
@@ -15,18 +17,21 @@ export const rerouteRoutes: readonly Route[] = [
     const dryRun = request.boolean('dry_run') ?? dryRunInBody ?? false;
     const explain = request.boolean('explain') ?? false;
     const retryFailed = request.boolean('retry_failed') ?? false;
-    if (request.list('metric')) request.warnings.push('the [metric] parameter of the reroute API has no effect');
-    const masterTimeout = request.duration('master_timeout');
-    const ackTimeout = request.duration('timeout') ?? DEFAULT_TIMEOUT;
+    // The reply holds the cluster state only if parts of it are asked for.
+    const metrics = (request.string('metric') ?? 'none') === 'none' ? undefined : parseMetrics(request, STATE_METRICS);
+    if (metrics && dryRun)
+      throw illegalArgument('[metric] cannot show a [dry_run]; use [explain] to see its decisions');
+    const timeouts = parseTimeouts(request);
     return async ({ cluster }) => {
       const command = { steps, dryRun, explain, retryFailed };
-      const { result, acknowledged } = await cluster.submit('reroute', command, { masterTimeout, ackTimeout });
+      const { result, acknowledged } = await cluster.submit('reroute', command, timeouts);
       const explanations = result.map((decisions, position) => ({
         command: steps[position].type,
         parameters: parametersJson(steps[position]),
         decisions: decisions.map(decisionJson),
       }));
-      return { acknowledged, explanations: explain ? explanations : undefined };
+      const state = metrics && clusterStateJson(cluster.state, metrics);
+      return { acknowledged, state, explanations: explain ? explanations : undefined };
     };
   }),
 ];

@@ -124,7 +124,9 @@ describe('mutual TLS', async () => {
   });
 
   test("on a shared port, one cluster's certificate does not reach another's master", async () => {
-    const hosts = new Map(Object.entries({ ours, theirs }).map(([name, it]) => [name, { ...echoingMaster(), ...tlsOf(it) }]));
+    const hosts = new Map(
+      Object.entries({ ours, theirs }).map(([name, it]) => [name, { ...echoingMaster(), ...tlsOf(it) }]),
+    );
     const listener = await listenSecurely(ANY_PORT, (name) => hosts.get(name));
     onTestFinished(listener.close);
     const greet = (tls) => firstNews(dialMaster([`127.0.0.1:${listener.port}`], tls));

@@ -13,8 +13,9 @@ const FULL_DISK = new URL('full-disk.ts', import.meta.url).href;
 /** One `sherd master` or `sherd node`, which can be killed and started again on the same data. */
 class SherdProcess {
   args = [];
-  port = 0;
-  transportPort = 1;
+  /** Neither is set while it is not running. */
+  port;
+  transportPort;
   child;
 
   constructor(name, folder, log) {
@@ -30,7 +31,7 @@ class SherdProcess {
     const env = { ...process.env, FULL_DISK_MARKER: this.fullDiskMarker };
     const child = fork(MAIN, [...this.args, '--data', this.data, '--port', '0'], { ...options, env });
     this.child = child;
-    this.exited = once(child, 'close');
+    this.exited = once(child, 'close').then(() => Object.assign(this, { port: undefined, transportPort: undefined }));
     createInterface(child.stderr).on('line', (line) => this.log.push(`${this.name}: ${line}`));
     createInterface(child.stdout).on('line', (line) => {
       this.log.push(line);
@@ -87,7 +88,11 @@ export class ProcessCluster {
   async copies(index) {
     const rows = await this.nodes[0].rest.get(`/_cat/shards/${index}?format=json`);
     const named = (name) => this.nodes.find((node) => node.name === name);
-    return rows.map(({ shard, prirep, node }) => ({ shard: Number(shard), primary: prirep === 'p', node: named(node) }));
+    return rows.map(({ shard, prirep, node }) => ({
+      shard: Number(shard),
+      primary: prirep === 'p',
+      node: named(node),
+    }));
   }
 
   async primaryOf(index, shard) {

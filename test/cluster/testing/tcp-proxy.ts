@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 
 /** A loopback port that forwards to another. While it is cut, nothing passes and nothing says so, not even a close. */
-export async function startProxy(targetPort: () => number) {
+export async function startProxy(targetPort: () => number | undefined) {
   const sockets = new Set();
   let held: (() => void)[] | undefined;
   const pass = (action) => (held ? held.push(action) : action());
@@ -16,7 +16,9 @@ export async function startProxy(targetPort: () => number) {
     });
   };
   const server = createServer((client) => {
-    const target = connect(targetPort(), '127.0.0.1');
+    const port = targetPort();
+    if (port === undefined) return void client.destroy();
+    const target = connect(port, '127.0.0.1');
     forward(client, target);
     forward(target, client);
   });

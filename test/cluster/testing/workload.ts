@@ -78,7 +78,13 @@ export class Workload {
     const read = async ({ shard, node }) => {
       const hits = [];
       for (let page = [undefined]; page.length > 0; hits.push(...page)) {
-        const body = { size: 5000, sort: ['id'], search_after: hits.at(-1)?.sort, version: true, seq_no_primary_term: true };
+        const body = {
+          size: 5000,
+          sort: ['id'],
+          search_after: hits.at(-1)?.sort,
+          version: true,
+          seq_no_primary_term: true,
+        };
         const path = `/${this.index}/_search?preference=_shards:${shard}|_only_nodes:${node.name}`;
         page = (await rest.post(`${path}&allow_partial_search_results=false`, body)).hits.hits;
       }
