@@ -12,7 +12,7 @@ const IMPATIENT = 2000;
 
 const cluster = new ProcessCluster();
 const random = new SeededRandom(Date.now() % 2 ** 31);
-let workload;
+let workload: Workload;
 
 beforeAll(() => cluster.start(3));
 afterAll(() => cluster.stop());

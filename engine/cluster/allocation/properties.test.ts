@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { applyDiff, diffStates } from '../diff.ts';
 import { clusterHealth } from '../health.ts';
 import { isActive, isAssigned, withoutTargets } from '../routing.ts';
-import { withoutIndex } from '../state.ts';
+import { type ClusterState, withoutIndex } from '../state.ts';
 import { decodeState, encodeState } from '../state-codec.ts';
 import { ModelCluster } from '../testing/model-cluster.ts';
 import { allocate } from './allocate.ts';
@@ -166,13 +166,13 @@ test('after any history the invariants hold, and the allocator rests where a pas
     cluster.settle();
     expect(allocate(cluster.state, cluster.context).state.routing).toEqual(cluster.state.routing);
   });
-  fc.assert(property, { numRuns: Number(process.env.RUNS ?? 300) });
+  fc.assert(property, { numRuns: 1000 });
 });
 
 test('a node that follows the diffs, and a master that reads the stored bytes, have the same state', () => {
   const property = fc.property(histories, (history) => {
-    let sent;
-    let received;
+    let sent: ClusterState | undefined;
+    let received: ClusterState | undefined;
     replay(history, (state) => {
       const next = { ...state, version: (sent?.version ?? 0) + 1 };
       received = applyDiff(received, structuredClone(diffStates(sent, next)));

@@ -19,6 +19,7 @@ export const NODE_EXCHANGE: StreamMethod = services['sherd.v1.Node'].Exchange;
 export type Greeting = { readonly [key: string]: string | undefined };
 
 const GREETING_KEY = 'sherd-greeting-bin';
+const CONNECT_MILLIS = 10_000;
 const CLOSE_GRACE_MILLIS = 1000;
 
 const OPTIONS: grpc.ChannelOptions = {
@@ -52,6 +53,7 @@ export function openStream(
   metadata.set(GREETING_KEY, Buffer.from(JSON.stringify(greeting)));
   const call = client.makeBidiStreamRequest(method.path, method.requestSerialize, method.responseDeserialize, metadata);
   call.on('status', () => client.close());
+  client.waitForReady(Date.now() + CONNECT_MILLIS, (error) => error && call.cancel());
   const frames = new FrameStream(call as unknown as Duplex, listener);
   return {
     send: (frame) => frames.send(frame),
