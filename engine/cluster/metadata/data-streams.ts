@@ -2,11 +2,12 @@ import { illegalArgument, indexNotFound, SherdError } from '../../base/errors.ts
 import { isWildcard } from '../../base/wildcard.ts';
 import type { CommandContext, Outcome } from '../command.ts';
 import { tierPreference } from '../settings.ts';
-import { type ClusterState, type IndexMetadata, withEntry, withIndex, withoutEntry, withoutIndex } from '../state.ts';
+import { type ClusterState, type IndexMetadata, withEntry, withIndex, withoutEntry } from '../state.ts';
 import { checkAliases } from './alias-rules.ts';
 import { checkBlocks } from './blocks.ts';
 import { addIndex, buildIndex } from './create-index.ts';
 import type { DataStream, IndexDefinition, IndexTemplate } from './entries.ts';
+import { removeIndex } from './index-commands.ts';
 import { mappingOf } from './index-mapping.ts';
 import { indicesOf, kindOfName, parentStream } from './lookup.ts';
 import { caseProblem, compareNames, nameProblem } from './names.ts';
@@ -84,11 +85,8 @@ export function deleteDataStreams(
 ): ClusterState {
   let next = state;
   for (const stream of resolveDataStreams(state, selection)) {
-    for (const index of indicesOf(state, stream)) {
-      checkBlocks(state, index, 'delete_index');
-      next = withoutIndex(next, index, now);
-    }
     next = withoutEntry(next, 'dataStreams', stream.name);
+    for (const index of indicesOf(state, stream)) next = removeIndex(next, index, now);
   }
   return next;
 }

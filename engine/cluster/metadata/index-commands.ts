@@ -5,6 +5,7 @@ import { type ClusterState, type IndexMetadata, settingsOf, withIndex, withoutIn
 import { checkBlocks } from './blocks.ts';
 import { withoutBackingIndex, withStream } from './data-streams.ts';
 import { parentStream } from './lookup.ts';
+import { shrunkenName } from './resize.ts';
 import { type IndexSelection, resolveIndices, resolveReaches, selectsAll } from './resolve.ts';
 import { creationDate, destructiveRequiresName } from './settings.ts';
 
@@ -26,15 +27,23 @@ export function deleteIndices(state: ClusterState, { selection }: OnIndices, { n
   return youngestFirst.reduce((next, index) => removeIndex(next, index, now), state);
 }
 
-/** Takes the index out of its data stream too. */
+/** Takes the index out of its data stream too, and with it goes the copy that a policy was still shrinking it into. */
 export function removeIndex(state: ClusterState, index: IndexMetadata, now: number): ClusterState {
+  if (!state.indices.has(index.name)) return state;
   checkBlocks(state, index, 'delete_index');
-  for (const { name, resizeSource, shards } of state.indices.values()) {
-    if (resizeSource?.uuid !== index.uuid || shards.every(({ inSync }) => inSync.length > 0)) continue;
-    throw illegalArgument(`index [${index.name}] cannot be deleted while [${name}] is still being made from it`);
-  }
   const stream = parentStream(state, index.name);
-  return withoutIndex(stream ? withStream(state, withoutBackingIndex(stream, index.name)) : state, index, now);
+  let next = withoutIndex(stream ? withStream(state, withoutBackingIndex(stream, index.name)) : state, index, now);
+  for (const target of state.indices.values()) {
+    if (target.resizeSource?.uuid !== index.uuid) continue;
+    if (target.name === shrunkenName(index)) {
+      next = withoutIndex(next, target, now);
+    } else if (target.shards.some(({ inSync }) => inSync.length === 0)) {
+      throw illegalArgument(
+        `index [${index.name}] cannot be deleted while [${target.name}] is still being made from it`,
+      );
+    }
+  }
+  return next;
 }
 
 /** Opens or closes. A closed index keeps its copies allocated and in sync; it only refuses reads and writes. */

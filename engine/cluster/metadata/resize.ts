@@ -65,7 +65,13 @@ export function resizeIndex(
     );
   }
   const resizeSource = { name: source.name, uuid: source.uuid, shards: source.shards.length };
-  return { state: addIndex(state, { ...built, routingShards, resizeSource }), result: { index: built.name } };
+  // The documents keep the terms that wrote them, so the target's first term must be later than all of those.
+  const primaryTerm = Math.max(...source.shards.map((shard) => shard.primaryTerm));
+  const unstarted = built.shards.map((shard) => ({ ...shard, primaryTerm }));
+  return {
+    state: addIndex(state, { ...built, routingShards, resizeSource, shards: unstarted }),
+    result: { index: built.name },
+  };
 }
 
 /** The fewest shards, of the counts that the index can shrink to, that keep each within `maxShardBytes`. */
@@ -74,6 +80,11 @@ export function shardCountFor(index: IndexMetadata, bytes: number, maxShardBytes
   let count = Math.min(current, Math.max(1, Math.ceil(bytes / maxShardBytes) || 1));
   while (current % count !== 0) count++;
   return count;
+}
+
+/** What a lifecycle policy calls the index that it shrinks this one into. */
+export function shrunkenName({ name, uuid }: IndexMetadata): string {
+  return `shrink-${uuid.toLowerCase().slice(0, 4)}-${name}`;
 }
 
 export function isWriteBlocked({ settings }: IndexMetadata): boolean {

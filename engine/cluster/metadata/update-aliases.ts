@@ -42,7 +42,7 @@ export function updateAliases(
       for (const holder of holders) {
         if (isDataStream(holder))
           throw illegalArgument(`[remove_index] cannot remove the data stream [${holder.name}]`);
-        if (next.indices.has(holder.name)) next = removeIndex(next, holder, now);
+        next = removeIndex(next, holder, now);
       }
       continue;
     }

@@ -1,4 +1,5 @@
 import { type ErrorRecord, illegalArgument, indexNotFound, SherdError, toErrorRecord } from '../../base/errors.ts';
+import { isRangePartitioned } from '../../cluster/metadata/range-routing.ts';
 import { type DocumentTarget, resolveWrite } from '../../cluster/metadata/targets.ts';
 import type { ShardId } from '../../cluster/routing.ts';
 import type { ClusterState, IndexMetadata } from '../../cluster/state.ts';
@@ -7,6 +8,7 @@ import type { WriteItem, WriteSuccess } from '../../shard/documents.ts';
 import type { RoutingContext } from '../node-context.ts';
 import { callPrimary } from '../primary-call.ts';
 import { shardOfDocument } from './document-routing.ts';
+import { RangePlacement } from './range-placement.ts';
 
 /** A write, and the index, alias or data stream that it names. */
 export interface BulkItem {
@@ -40,6 +42,9 @@ interface ShardBatch {
   readonly slots: number[];
 }
 
+/** By index, then by shard number. */
+type Batches = Map<IndexMetadata, ShardBatch[]>;
+
 /**
  * Sends each shard its items, in their order, and gives one result an item. It creates the indices that are missing,
  * and throws for nothing that one item did.
@@ -53,25 +58,51 @@ export async function bulk(
   const { state } = node.cluster;
   const resolve = targetResolver(state, node.clock.now(), uncreated);
   const results = new Array<BulkResult>(items.length);
-  const batches = new Map<IndexMetadata, ShardBatch[]>();
+  const batches: Batches = new Map();
+  const byRange = new Map<IndexMetadata, Map<number, WriteItem>>();
   items.forEach((item, slot) => {
     let name = item.target;
     try {
       const target = resolve(item);
       const { index, routing } = target;
       name = index.name;
-      const shard = shardOfDocument(target, item.write.id);
+      const write = routing === item.write.routing ? item.write : { ...item.write, routing };
       if (routing !== undefined) node.routingTraffic?.record(index.uuid, routing);
-      const shards = batches.getOrInsertComputed(index, () => []);
-      shards[shard] ??= { shardId: { index: name, uuid: index.uuid, shard }, items: [], slots: [] };
-      shards[shard].items.push(routing === item.write.routing ? item.write : { ...item.write, routing });
-      shards[shard].slots.push(slot);
+      if (isRangePartitioned(index)) byRange.getOrInsertComputed(index, () => new Map()).set(slot, write);
+      else addToBatch(batches, index, shardOfDocument(target, write.id), write, slot);
     } catch (error) {
       results[slot] = { index: name, error: toErrorRecord(error) };
     }
   });
+  for (const [index, writes] of byRange) await batchByRange(node, index, writes, options, batches, results);
   await Promise.all([...batches.values()].flat().map((batch) => writeBatch(node, batch, options, results)));
   return results;
+}
+
+function addToBatch(batches: Batches, index: IndexMetadata, shard: number, write: WriteItem, slot: number): void {
+  const shards = batches.getOrInsertComputed(index, () => []);
+  shards[shard] ??= { shardId: { index: index.name, uuid: index.uuid, shard }, items: [], slots: [] };
+  shards[shard].items.push(write);
+  shards[shard].slots.push(slot);
+}
+
+/** `writes` are by slot. If the shards cannot be asked where the ids are, each write fails with that error. */
+async function batchByRange(
+  node: RoutingContext,
+  index: IndexMetadata,
+  writes: ReadonlyMap<number, WriteItem>,
+  { timeout }: BulkOptions,
+  batches: Batches,
+  results: BulkResult[],
+): Promise<void> {
+  const placement = RangePlacement.forWrites(node, index, writes.values(), timeout);
+  for (const [slot, write] of writes) {
+    try {
+      addToBatch(batches, index, (await placement).shardToWrite(write), write, slot);
+    } catch (error) {
+      results[slot] = { index: index.name, error: toErrorRecord(error) };
+    }
+  }
 }
 
 async function writeBatch(

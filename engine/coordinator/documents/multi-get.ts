@@ -1,4 +1,5 @@
 import { SherdError, toErrorRecord } from '../../base/errors.ts';
+import { isRangePartitioned } from '../../cluster/metadata/range-routing.ts';
 import { resolveGet } from '../../cluster/metadata/targets.ts';
 import type { ShardId } from '../../cluster/routing.ts';
 import { getFromShard, isRetryable } from '../../replication/actions.ts';
@@ -46,7 +47,11 @@ export async function multiGet(
     try {
       const target = resolveGet(state, lookup.target, lookup.routing, now);
       index = target.index.name;
-      return { slot, lookup, shardId: { index, uuid: target.index.uuid, shard: shardOfDocument(target, lookup.id) } };
+      // By range, an id does not tell its shard, so all are asked.
+      const shards = isRangePartitioned(target.index)
+        ? [...target.index.shards.keys()]
+        : [shardOfDocument(target, lookup.id)];
+      return shards.map((shard) => ({ slot, lookup, shardId: { index, uuid: target.index.uuid, shard } }));
     } catch (error) {
       results[slot] = { index, result: { error: toErrorRecord(error) } };
       return [];
@@ -59,10 +64,19 @@ export async function multiGet(
     const found = await readShard(node, shardId, items, options).catch((error) =>
       items.map(() => ({ error: toErrorRecord(error) })),
     );
-    for (const [place, { slot }] of group.entries()) results[slot] = { index: shardId.index, result: found[place] };
+    for (const [place, { slot }] of group.entries()) {
+      if (weight(found[place]) > weight(results[slot]?.result))
+        results[slot] = { index: shardId.index, result: found[place] };
+    }
   });
   await Promise.all(reads);
   return results;
+}
+
+/** Of several shards' answers, a document beats an error, and an error beats its absence. */
+function weight(result: GetResult | undefined): number {
+  if (!result) return 0;
+  return result.error ? 2 : result.found ? 3 : 1;
 }
 
 async function readShard(

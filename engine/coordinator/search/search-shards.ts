@@ -1,6 +1,8 @@
 import { illegalArgument } from '../../base/errors.ts';
 import type { JsonObject } from '../../base/json.ts';
 import { hashedShards } from '../../cluster/metadata/hash-routing.ts';
+import { shardsOverlapping } from '../../cluster/metadata/range-pruning.ts';
+import { isRangePartitioned } from '../../cluster/metadata/range-routing.ts';
 import { type IndexSelection, resolveIndices } from '../../cluster/metadata/resolve.ts';
 import { resolveSearch, type SearchTarget } from '../../cluster/metadata/targets.ts';
 import { copiesOf, isActive, type ShardId } from '../../cluster/routing.ts';
@@ -26,18 +28,22 @@ export interface ScopedShard {
   readonly filters?: readonly JsonObject[];
 }
 
-/** In the order in which Elasticsearch breaks ties: by shard number, then by index name. */
+/**
+ * In the order in which Elasticsearch breaks ties: by shard number, then by index name. Give `query` only if the search
+ * looks at nothing but its matches: it spares the shards of a range-partitioned index that hold other ranges.
+ */
 export function resolveShards(
   state: ClusterState,
   scope: SearchScope,
   now: number,
   traffic?: RoutingTraffic,
+  query?: Query,
 ): ScopedShard[] {
   const { selection, routing, preference } = scope;
   const targets = resolveSearch(state, selection, routing, now).sort((a, b) => (a.index.name < b.index.name ? -1 : 1));
   for (const target of targets) for (const value of target.routing ?? []) traffic?.record(target.index.uuid, value);
   const shards = targets.flatMap((target) =>
-    shardNumbers(target)
+    shardNumbers(target, query, now)
       .filter((shard) => preference?.shards?.includes(shard) ?? true)
       .map((shard) => ({ id: { index: target.index.name, uuid: target.index.uuid, shard }, filters: target.filters })),
   );
@@ -93,7 +99,11 @@ export function checkPreference(
   }
 }
 
-function shardNumbers({ index, routing }: SearchTarget): number[] {
+function shardNumbers({ index, routing, filters }: SearchTarget, query: Query | undefined, now: number): number[] {
+  if (isRangePartitioned(index)) {
+    const required = [query, filters && anyOf(filters.map(parseFilter))].filter((part) => part !== undefined);
+    return shardsOverlapping(index, required, now);
+  }
   if (!routing) return index.shards.map((_, shard) => shard);
   return [...new Set(routing.flatMap((value) => hashedShards(index, value)))].sort((a, b) => a - b);
 }

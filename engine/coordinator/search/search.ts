@@ -44,7 +44,7 @@ export async function search(node: NodeContext, given: Search, watch: SearchWatc
     return searchHeld(node, resolved, { pointInTime, terms, now }, watch);
   }
   const { state, node: local } = node.cluster;
-  const scoped = resolveShards(state, resolved, now, node.routingTraffic);
+  const scoped = resolveShards(state, resolved, now, node.routingTraffic, resolved.request.query);
   checkPreference(state, local.id, scoped, resolved.preference);
   const shards = toSearchShards(scoped, resolveBoosts(state, resolved.request, resolved.selection, now));
   return searchShards(node, resolved, shards, { now }, watch);

@@ -3,7 +3,7 @@ import { isActive } from '../../routing.ts';
 import type { ClusterState, IndexMetadata } from '../../state.ts';
 import type { LifecycleProgress } from '../entries.ts';
 import { aliasesOf, parentStream, writeMember } from '../lookup.ts';
-import { isWriteBlocked, shardCountFor } from '../resize.ts';
+import { isWriteBlocked, shardCountFor, shrunkenName } from '../resize.ts';
 import { rolloverVerdict } from '../rollover.ts';
 import type { IndexSize, RolloverCondition } from '../rollover-conditions.ts';
 import {
@@ -137,7 +137,7 @@ function rolloverStep(
 }
 
 function shrinkStep({ goal, allowWrite }: ShrinkAction, { state, index, observed }: Situation): Step | undefined {
-  const target = `shrink-${index.uuid.toLowerCase().slice(0, 4)}-${index.name}`;
+  const target = shrunkenName(index);
   const shrunken = state.indices.get(target);
   if (shrunken?.resizeSource?.uuid === index.uuid) {
     if (!isWriteBlocked(index))
