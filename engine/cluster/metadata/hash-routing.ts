@@ -1,29 +1,24 @@
-import { floorMod } from '../../base/dates/calendar.ts';
+import { type HashLayout, shardByHash, shardsByRouting } from '../../base/routing-hash.ts';
 import type { IndexMetadata } from '../state.ts';
-import { murmur3 } from './murmur3.ts';
 import { routingPartitionSize } from './settings.ts';
-
-// A hash picks one of `routingShards` slots, and each shard owns a run of them. That is why a shrink or a split, which
-// keeps the slots, moves whole runs.
 
 /** The most slots, up to 1,024, that doubling `shards` gives; and always enough for one split. */
 export function defaultRoutingShards(shards: number): number {
   return shards << Math.max(1, 10 - Math.ceil(Math.log2(shards)));
 }
 
-export function hashedShard(index: IndexMetadata, id: string, routing: string | undefined): number {
-  if (index.shards.length === 1) return 0;
-  if (routing === undefined) return shardOfHash(index, murmur3(id));
-  const partitionSize = routingPartitionSize.get(index.settings);
-  return shardOfHash(index, murmur3(routing) + (partitionSize === 1 ? 0 : floorMod(murmur3(id), partitionSize)));
+const layouts = new WeakMap<IndexMetadata, HashLayout>();
+
+export function hashLayoutOf(index: IndexMetadata): HashLayout {
+  return layouts.getOrInsertComputed(index, layoutOf);
 }
 
-/** Every shard that a document with this routing value can be on, perhaps with repeats. */
+export function hashedShard(index: IndexMetadata, id: string, routing: string | undefined): number {
+  return index.shards.length === 1 ? 0 : shardByHash(hashLayoutOf(index), id, routing);
+}
+
 export function hashedShards(index: IndexMetadata, routing: string): number[] {
-  const hash = murmur3(routing);
-  return Array.from({ length: routingPartitionSize.get(index.settings) }, (_, offset) =>
-    shardOfHash(index, hash + offset),
-  );
+  return shardsByRouting(hashLayoutOf(index), routing);
 }
 
 /** The shards of an index with `sourceShards` that hold the documents of `shard` once it has `targetShards`. */
@@ -32,6 +27,6 @@ export function sourceShardsOf(shard: number, targetShards: number, sourceShards
   return Array.from({ length: Math.ceil(sourceShards / targetShards) }, (_, offset) => first + offset);
 }
 
-function shardOfHash({ routingShards, shards }: IndexMetadata, hash: number): number {
-  return Math.floor(floorMod(hash | 0, routingShards) / (routingShards / shards.length));
+function layoutOf({ shards, routingShards, settings }: IndexMetadata): HashLayout {
+  return { shards: shards.length, slots: routingShards, partitionSize: routingPartitionSize.get(settings) };
 }

@@ -1,8 +1,8 @@
 import { illegalArgument } from '../../base/errors.ts';
 import { ownValue } from '../../base/json.ts';
+import { murmur3 } from '../../base/murmur3.ts';
 import { splitList } from '../../base/setting.ts';
 import { matchesWildcard } from '../../base/wildcard.ts';
-import { murmur3 } from '../../cluster/metadata/murmur3.ts';
 import type { ClusterState } from '../../cluster/state.ts';
 
 /** The `preference` parameter. */
