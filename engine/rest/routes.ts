@@ -2,6 +2,7 @@ import { adminRoutes } from './admin/routes.ts';
 import { allocationExplainRoutes } from './allocation/explain.ts';
 import { healthRoutes } from './allocation/health.ts';
 import { rerouteRoutes } from './allocation/reroute.ts';
+import { analyzeRoutes } from './analyze.ts';
 import { catRoutes } from './cat/routes.ts';
 import { bulkRoutes } from './documents/bulk.ts';
 import { getRoutes } from './documents/get.ts';
@@ -34,4 +35,5 @@ export const routes: readonly Route[] = [
   ...explainRoutes,
   ...fieldCapsRoutes,
   ...taskRoutes,
+  ...analyzeRoutes,
 ];

@@ -6,6 +6,7 @@ import { ScriptMap } from './library/map.ts';
 import { callMethod, fieldKey, fieldReader, readElement, writeElement } from './library/members.ts';
 import { matcherOf, ScriptPattern } from './library/pattern.ts';
 import { explicitConversion, implicitConversion, initialValue, isInstance, isTypeName } from './library/types.ts';
+import { numericType } from './numeric-type.ts';
 import { BINARY_OPERATORS, type BinaryOperator, narrowLike, UNARY_OPERATORS } from './runtime/arithmetic.ts';
 import { allocate, ELEMENT_BYTES, run, work } from './runtime/budget.ts';
 import { type Functions, Lambda, toBoolean, toInt, type Value } from './runtime/values.ts';
@@ -60,14 +61,8 @@ export abstract class ExpressionCompiler {
         return this.converted(node.operand, (value) => isInstance(value, node.type));
       case 'binary':
         return this.#binary(node);
-      case 'conditional': {
-        const [test, yes, no] = [
-          this.converted(node.test, toBoolean),
-          this.expression(node.yes),
-          this.expression(node.no),
-        ];
-        return (frame) => (test(frame) ? yes(frame) : no(frame));
-      }
+      case 'conditional':
+        return this.#conditional(node);
       case 'assign':
         return node.target.is === 'variable' ? this.#assignVariable(node, node.target) : this.#assignElement(node);
       case 'field': {
@@ -137,6 +132,13 @@ export abstract class ExpressionCompiler {
     if (operator !== '&&' && operator !== '||') return this.#operation(at, left, right, OPERATORS[operator]);
     const [first, second] = [this.converted(left, toBoolean), this.converted(right, toBoolean)];
     return operator === '&&' ? (frame) => first(frame) && second(frame) : (frame) => first(frame) || second(frame);
+  }
+
+  #conditional(node: Node<'conditional'>): Evaluate {
+    const test = this.converted(node.test, toBoolean);
+    const promote = implicitConversion(numericType(node, this.scope) ?? 'def');
+    const [yes, no] = [this.converted(node.yes, promote), this.converted(node.no, promote)];
+    return (frame) => (test(frame) ? yes(frame) : no(frame));
   }
 
   #assignVariable({ operator, value, postfix }: Assignment, { name, at }: Node<'variable'>): Evaluate {

@@ -25,10 +25,6 @@ export class Scope {
     return variable;
   }
 
-  has(name: string): boolean {
-    return this.#visible.has(name);
-  }
-
   resolve(name: string, at: number): Variable {
     const variable = this.#visible.get(name);
     if (!variable) throw new CompileFault(at, `cannot resolve symbol [${name}]`);

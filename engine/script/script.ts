@@ -1,5 +1,5 @@
 import { illegalArgument } from '../base/errors.ts';
-import { isJsonArray, isJsonObject, type JsonValue, jsonEntries, stringifyJson } from '../base/json.ts';
+import { isJsonArray, type JsonValue, jsonEntries, stringifyJson, wasWrittenAsFloat } from '../base/json.ts';
 import { ObjectReader } from '../base/object-reader.ts';
 
 /** A script as a request gives it, as plain data. `params` is JSON text, in which `2` and `2.0` stay apart. */
@@ -44,7 +44,9 @@ function isStored(value: object): value is Extract<Script, { scriptKind: 'stored
 }
 
 function paramsText(value: JsonValue): string {
-  if (isJsonArray(value)) return `[${value.map(paramsText).join(',')}]`;
-  if (!isJsonObject(value)) return stringifyJson(value);
-  return `{${jsonEntries(value).map(([key, member]) => `${JSON.stringify(key)}:${paramsText(member)}`)}}`;
+  if (typeof value !== 'object' || value === null) return stringifyJson(value);
+  const text = (member: JsonValue, key: string | number): string =>
+    typeof member === 'number' && wasWrittenAsFloat(value, key) ? member.toExponential() : paramsText(member);
+  if (isJsonArray(value)) return `[${value.map(text)}]`;
+  return `{${jsonEntries(value).map(([key, member]) => `${JSON.stringify(key)}:${text(member, key)}`)}}`;
 }

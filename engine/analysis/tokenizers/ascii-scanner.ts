@@ -19,6 +19,8 @@ const SPACE = 0x20;
 const UNDERSCORE = 0x5f;
 /** The general way keeps going until it has seen this many ASCII bytes in a row, as each switch makes a string. */
 const ASCII_RUN = 24;
+/** It also stops at the first space after this many bytes, so that a long text's tokens are never all objects at once. */
+const MAX_STRETCH = 1 << 16;
 
 /** Bit 0 stands for letters and bit 1 for digits: what a byte is, and what it joins. */
 const KINDS = byteTable((character) => Number(/[a-z]/i.test(character)) | (Number(/\d/.test(character)) << 1));
@@ -118,7 +120,7 @@ function onlyUnderscores(bytes: Buffer, start: number, end: number): boolean {
 function generalStretchEnd(bytes: Buffer, start: number, end: number): number {
   for (let at = start, run = 0; at < end; at++) {
     run = bytes[at] < 0x80 ? run + 1 : 0;
-    if (run > ASCII_RUN && bytes[at] === SPACE) return at;
+    if (bytes[at] === SPACE && (run > ASCII_RUN || at - start > MAX_STRETCH)) return at;
   }
   return end;
 }

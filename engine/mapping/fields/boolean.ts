@@ -2,7 +2,7 @@ import { illegalArgument } from '../../base/errors.ts';
 import type { JsonValue } from '../../base/json.ts';
 import type { ValueSink } from '../document-sink.ts';
 import type { FieldValue, FormatOptions, RangeBounds, ValueFormat, ValueMatch } from '../field-type.ts';
-import { DOC_VALUES, IGNORE_MALFORMED, INDEX, NULL_VALUE, STORE } from '../parameters.ts';
+import { DOC_VALUES, IGNORE_MALFORMED, INDEX, NULL_VALUE, parameterValue, STORE } from '../parameters.ts';
 import type { Scalar } from '../scalar.ts';
 import { longRange } from './decimal.ts';
 import { columnLayout, Field, type FieldKind, type Outcome } from './field.ts';
@@ -13,10 +13,13 @@ const FORMAT: ValueFormat = {
   parse: (value) => (typeof value === 'number' ? value : queryBit(value)),
 };
 
-/** A long column of 0 and 1. */
+const TERMS = Buffer.from('FT');
+
+/** A long column of 0 and 1, and the terms `F` and `T`, by whose frequencies a `term` query is scored. */
 class BooleanField extends Field {
   index(value: Scalar, sink: ValueSink): Outcome {
     const bit = documentBit(value);
+    if (this.indexOptions !== undefined) sink.addTerm(this, TERMS, bit, bit + 1);
     if (this.column !== undefined) sink.addLong(this, bit);
     if (this.stored) sink.addStored(this, bit);
     return this.taken;
@@ -24,6 +27,7 @@ class BooleanField extends Field {
 
   protected valueMatch(value: FieldValue): ValueMatch {
     const bit = queryBit(value);
+    if (this.indexOptions !== undefined) return { kind: 'term', term: TERMS.subarray(bit, bit + 1) };
     return { kind: 'long_range', min: bit, max: bit };
   }
 
@@ -59,5 +63,8 @@ function queryBit(value: FieldValue): number {
 
 export const boolean: FieldKind = {
   parameters: [INDEX, DOC_VALUES, STORE, IGNORE_MALFORMED, NULL_VALUE],
-  create: (spec) => new BooleanField(spec, columnLayout(spec, 'boolean', 'long')),
+  create(spec) {
+    const indexOptions = parameterValue(INDEX, spec.options) ? 'docs' : undefined;
+    return new BooleanField(spec, { ...columnLayout(spec, 'boolean', 'long'), indexOptions });
+  },
 };

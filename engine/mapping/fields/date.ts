@@ -18,7 +18,7 @@ import {
 import type { Scalar } from '../scalar.ts';
 import { longRange } from './decimal.ts';
 import { columnLayout, Field, type FieldKind, type FieldSpec, type Outcome } from './field.ts';
-import { asLong } from './number.ts';
+import { numberOf } from './number.ts';
 
 /** How instants are counted in the column. */
 interface Resolution {
@@ -84,7 +84,7 @@ class DateField extends Field {
     const format = options.format === undefined ? this.#format : dateFormat(options.format);
     const zone = options.timeZone === undefined ? undefined : timeZone(options.timeZone);
     return {
-      format: (value) => format.print(this.#resolution.fromColumn(asLong(value)), zone),
+      format: (value) => format.print(this.#resolution.fromColumn(numberOf(value)), zone),
       parse: (value, roundUp = false) => this.#resolution.toColumn(this.#resolve(value, options, roundUp)),
     };
   }

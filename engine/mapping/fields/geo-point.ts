@@ -15,12 +15,12 @@ import {
 } from '../parameters.ts';
 import type { Scalar } from '../scalar.ts';
 import { columnLayout, Field, type FieldKind, type FieldSpec, type Outcome, unlessMalformed } from './field.ts';
-import { asLong } from './number.ts';
+import { numberOf } from './number.ts';
 
 const IGNORE_Z = booleanParameter('ignore_z_value', true, UPDATABLE);
 
 const FORMAT: ValueFormat = {
-  format: (value) => pointText(decodeGeoPoint(asLong(value))),
+  format: (value) => pointText(decodeGeoPoint(numberOf(value))),
   parse: (value) => encodeGeoPoint(parseGeoPoint(value)),
 };
 

@@ -34,7 +34,7 @@ abstract class NumberField extends Field {
     this.refuseFormat({ ...options, format: undefined });
     const pattern = options.format === undefined ? undefined : decimalFormat(options.format);
     return {
-      format: (value) => (pattern ? pattern.format(asLong(value)) : asLong(value)),
+      format: (value) => (pattern ? pattern.format(numberOf(value)) : numberOf(value)),
       parse: (value) => this.columnValue(pattern && typeof value === 'string' ? pattern.parse(value) : String(value)),
     };
   }
@@ -133,7 +133,7 @@ class FloatField extends NumberField {
   }
 }
 
-export function asLong(value: StoredValue): Long {
+export function numberOf(value: StoredValue): Long {
   return typeof value === 'bigint' ? value : Number(value);
 }
 

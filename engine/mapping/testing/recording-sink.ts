@@ -48,7 +48,7 @@ export class RecordingSink {
 }
 
 function shown(field, bytes) {
-  return field.valueFormat({ now: 0 }).format(bytes);
+  return field.column === 'long' ? Buffer.from(bytes).toString() : field.valueFormat({ now: 0 }).format(bytes);
 }
 
 /** Indexes one document as a shard would, taking the dynamic update if there is one. */

@@ -1,5 +1,5 @@
 import { illegalArgument } from '../../base/errors.ts';
-import { allocate, concatenate, work } from '../runtime/budget.ts';
+import { allocate, chargeForReading, concatenate, work } from '../runtime/budget.ts';
 import {
   char,
   checkIndex,
@@ -138,9 +138,8 @@ export class StringBuilder extends ScriptObject {
   }
 }
 
-/** Reading a string that `+` made first copies it into one piece, so even a method that reads little has a price. */
 export function callString(text: string, signature: string, args: readonly Value[]): Value | undefined {
-  if (signature !== 'length/0') work(text.length >> 3);
+  if (signature !== 'length/0') chargeForReading(text);
   return STRING_METHODS[signature]?.(text, ...args);
 }
 

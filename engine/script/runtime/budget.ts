@@ -14,6 +14,8 @@ export const run = {
   iterationsLeft: MAX_ITERATIONS,
   workLeft: MAX_WORK,
   bytesLeft: MAX_BYTES,
+  /** The length of all that `concatenate` has made, less what has since been charged for reading. */
+  unreadCharacters: 0,
 };
 
 export function startRun(): void {
@@ -21,6 +23,7 @@ export function startRun(): void {
   run.iterationsLeft = MAX_ITERATIONS;
   run.workLeft = MAX_WORK;
   run.bytesLeft = MAX_BYTES;
+  run.unreadCharacters = 0;
 }
 
 /** Raises the limits by what it costs to hold, and to write back, JSON that the script did not make. */
@@ -55,7 +58,15 @@ export function allocate(bytes: number): void {
 /** Joining strings shares their memory until the result is read, so only its length is checked. */
 export function concatenate(left: string, right: string): string {
   allocate(2 * (left.length + right.length) > MAX_BYTES ? Number.POSITIVE_INFINITY : 32);
+  run.unreadCharacters += left.length + right.length;
   return left + right;
+}
+
+/** Reading even one character of a joined string copies it into one piece. Any string is taken to be such a one. */
+export function chargeForReading(text: string): void {
+  const copied = Math.min(text.length, run.unreadCharacters);
+  run.unreadCharacters -= copied;
+  allocate(copied);
 }
 
 /** No `catch` in a script takes this error. */
