@@ -33,3 +33,7 @@ export function bytesToSortValue(bytes: Uint8Array): string {
 export function sortValueToBytes(value: string): Buffer {
   return Buffer.from(value, 'latin1');
 }
+
+export function textToSortValue(text: string): string {
+  return bytesToSortValue(Buffer.from(text));
+}

@@ -4,9 +4,8 @@ import type { PhrasePlan } from './plan.ts';
 export class SlotPositions {
   /** The slot's position in the phrase. */
   readonly offset: number;
-  /** Ascending, in `positions[start, end)`. */
+  /** Ascending, in `positions[0, end)`. */
   positions: Int32Array = NO_POSITIONS;
-  start = 0;
   end = 0;
   /** The matcher's place among them. */
   at = 0;
@@ -28,26 +27,29 @@ const NO_POSITIONS = new Int32Array(0);
 /** Counts the occurrences of a phrase in one document after another, once the caller has set each slot's positions. */
 export class PhraseMatcher {
   readonly slots: readonly SlotPositions[];
+  readonly isExact: boolean;
   readonly #slop: number;
   #lastOrigin = 0;
 
   constructor({ slots, slop }: PhrasePlan) {
     this.slots = slots.map(({ position }) => new SlotPositions(position));
+    this.isExact = slop === 0;
     this.#slop = slop;
     if (slop > 0) this.#findRivals(slots);
   }
 
   /** An occurrence that is `n` moves from exact counts 1 / (1 + n). With `firstOnly`, it stops at the first. */
   frequency(firstOnly: boolean): number {
-    for (const slot of this.slots) slot.at = slot.start;
-    return this.#slop === 0 ? this.#exactFrequency(firstOnly) : this.#sloppyFrequency(firstOnly);
+    for (const slot of this.slots) slot.at = 0;
+    return this.isExact ? this.#exactFrequency(firstOnly) : this.#sloppyFrequency(firstOnly);
   }
 
   #exactFrequency(firstOnly: boolean): number {
     const { slots } = this;
     const lead = slots[0];
     let frequency = 0;
-    nextOrigin: for (let at = lead.start; at < lead.end; at++) {
+    nextOrigin: for (let at = 0; at < lead.end; at++) {
+      if (at > 0 && lead.positions[at] === lead.positions[at - 1]) continue;
       const origin = lead.positions[at] - lead.offset;
       for (let index = 1; index < slots.length; index++) {
         const slot = slots[index];

@@ -1,8 +1,7 @@
-import type { RankedDocs } from '../result.ts';
 import type { Batch } from '../scorers/batch.ts';
 import { NO_FLOOR } from '../scorers/scorer.ts';
 import type { SearchSegment } from '../search-segment.ts';
-import type { Collector } from './collector.ts';
+import type { Collector, Ranking } from './collector.ts';
 
 /** The highest scores, in a binary heap with the worst hit on top. Documents must ascend, so the earlier wins a tie. */
 export class TopScores implements Collector {
@@ -34,7 +33,7 @@ export class TopScores implements Collector {
     }
   }
 
-  finish(): RankedDocs & { readonly maxScore: number } {
+  finish(): Ranking {
     const docs = this.#docs;
     const scores = this.#scores;
     for (let last = docs.length - 1; last > 0; last--) {

@@ -71,13 +71,18 @@ export function floorBeside(floor: number, rest: number): number {
   return floor - rest - floor * 2 ** -22;
 }
 
-/** One document's score or MISS, for callers off the hot path. */
-export function probeOne(scorer: Scorer | undefined, doc: number): number {
-  if (!scorer) return MISS;
-  const docs = Int32Array.of(doc);
+/** Gives one document's score or MISS at a time. Documents must not descend. */
+export function scoreReader(scorer: Scorer | undefined): (doc: number) => number {
+  if (!scorer) return () => MISS;
+  const docs = Int32Array.of(-1);
   const scores = new Float64Array(1);
-  scorer.probe(docs, 1, scores);
-  return scores[0];
+  return (doc) => {
+    if (doc !== docs[0]) {
+      docs[0] = doc;
+      scorer.probe(docs, 1, scores);
+    }
+    return scores[0];
+  };
 }
 
 /** Calls `visit` with each batch of matches in the range. */

@@ -3,7 +3,7 @@ import type { Guard } from '../guard.ts';
 import { disMax } from '../scorers/accumulator.ts';
 import { ConjunctionScorer } from '../scorers/conjunction-scorer.ts';
 import { DisjunctionScorer } from '../scorers/disjunction-scorer.ts';
-import { probeOne, type Scorer } from '../scorers/scorer.ts';
+import { type Scorer, scoreReader } from '../scorers/scorer.ts';
 import { UnionScorer } from '../scorers/union-scorer.ts';
 import type { SearchSegment } from '../search-segment.ts';
 import { Weight } from './weight.ts';
@@ -92,7 +92,7 @@ export class BoolWeight extends Weight {
     if (optional.length < this.#minimum) {
       return unmatched(`Failure to match minimum number of optional clauses: ${this.#minimum}`, details);
     }
-    return explained(probeOne(this.scorer(segment), doc), 'sum of:', details);
+    return explained(scoreReader(this.scorer(segment))(doc), 'sum of:', details);
   }
 }
 

@@ -1,10 +1,11 @@
 import { hasBit } from '../bits.ts';
 import { type Explanation, unmatched } from '../explanation.ts';
 import type { Guard } from '../guard.ts';
-import type { ComputedPlan, ScoreComputation } from '../plan.ts';
+import type { ComputedPlan, Plan, ScoreComputation } from '../plan.ts';
 import { type Batch, MISS } from '../scorers/batch.ts';
-import { NO_FLOOR, Scorer } from '../scorers/scorer.ts';
+import { NO_FLOOR, Scorer, scoreReader } from '../scorers/scorer.ts';
 import type { SearchSegment } from '../search-segment.ts';
+import type { SegmentView } from '../shard-view.ts';
 import { Weight } from './weight.ts';
 
 /** A computation is taken to be as much work as this many term look-ups. */
@@ -51,23 +52,25 @@ export class ComputedWeight extends Weight {
   }
 
   #open(segment: SearchSegment): ScoreComputation {
-    const conditions = this.#parts.conditions.map((condition) => matchTest(condition.scorer(segment)));
+    const conditions = this.#parts.conditions.map((condition) => {
+      const scoreOf = scoreReader(condition.scorer(segment));
+      return (doc: number) => scoreOf(doc) !== MISS;
+    });
     return this.#plan.open(segment, conditions, this.#parts.boost);
   }
 }
 
-/** Tells whether a document matches. Documents must not descend. */
-export function matchTest(scorer: Scorer | undefined): (doc: number) => boolean {
-  if (!scorer) return () => false;
-  const docs = Int32Array.of(-1);
-  const scores = new Float64Array(1);
-  return (doc) => {
-    if (doc !== docs[0]) {
-      docs[0] = doc;
-      scorer.probe(docs, 1, scores);
-    }
-    return scores[0] !== MISS;
+/** The matches of a plan that pass a test, with their scores. */
+export function keepWhere(
+  plan: Plan,
+  description: string,
+  openTest: (segment: SegmentView) => (doc: number, score: number) => boolean,
+): ComputedPlan {
+  const open = (segment: SegmentView): ScoreComputation => {
+    const passes = openTest(segment);
+    return { score: (doc, score) => (passes(doc, score) ? score : Number.NaN), explain: (_doc, input) => input };
   };
+  return { kind: 'computed', description, plan, conditions: [], rejects: true, boostAppliesTo: 'input', open };
 }
 
 class ComputedScorer extends Scorer {

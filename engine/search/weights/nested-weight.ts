@@ -1,12 +1,17 @@
+import { NESTED_PATH } from '../../mapping/field-type.ts';
 import { hasBit, nextBit, previousBit } from '../bits.ts';
 import { type Explanation, explained, unmatched } from '../explanation.ts';
-import type { NestedPlan } from '../plan.ts';
+import { bool, type NestedPlan, type Plan } from '../plan.ts';
 import { type Batch, batches, MISS } from '../scorers/batch.ts';
-import { END, forEachBatch, NO_FLOOR, probeOne, Scorer } from '../scorers/scorer.ts';
+import { END, forEachBatch, NO_FLOOR, Scorer, scoreReader } from '../scorers/scorer.ts';
 import type { SearchSegment } from '../search-segment.ts';
 import { Weight } from './weight.ts';
 
 const PARENTS_PER_BATCH = 128;
+
+export function onlyAtPath(plan: Plan, path: string): Plan {
+  return bool({ must: [plan], filter: [{ kind: 'term', field: NESTED_PATH, term: Buffer.from(path) }] });
+}
 
 export class NestedWeight extends Weight {
   readonly #plan: NestedPlan;
@@ -27,7 +32,7 @@ export class NestedWeight extends Weight {
 
   explain(segment: SearchSegment, doc: number): Explanation {
     const children = this.#children.scorer(segment);
-    const score = probeOne(this.scorer(segment), doc);
+    const score = scoreReader(this.scorer(segment))(doc);
     if (!children || score === MISS) return unmatched('Not a match');
     const end = nextBit(segment.docsAt(this.#plan.parentPath), doc + 1, segment.docCount);
     const best = { doc, score: MISS };

@@ -1,6 +1,6 @@
 import { countBits, wordsFor } from '../bits.ts';
 import type { Explanation } from '../explanation.ts';
-import type { CachedFilter } from '../filter-cache.ts';
+import type { DocSet } from '../filter-cache.ts';
 import type { Guard } from '../guard.ts';
 import { type Scorer, windowEnd } from '../scorers/scorer.ts';
 import type { SearchSegment } from '../search-segment.ts';
@@ -24,9 +24,9 @@ export abstract class Weight {
 }
 
 /** Every match of a new scorer, deleted documents included. */
-export function collectBits(scorer: Scorer | undefined, docCount: number, guard: Guard): CachedFilter {
+export function collectBits(scorer: Scorer | undefined, docCount: number, guard: Guard): DocSet {
+  if (!scorer) return NO_DOCS;
   const bits = new Int32Array(wordsFor(docCount));
-  if (!scorer) return { bits, count: 0 };
   scorer.prefersBits(docCount);
   for (let from = scorer.skipTo(0); from < docCount; ) {
     const to = windowEnd(from, docCount);
@@ -34,5 +34,12 @@ export function collectBits(scorer: Scorer | undefined, docCount: number, guard:
     guard.spend(to - from);
     from = to < docCount ? scorer.skipTo(to) : to;
   }
-  return { bits, count: countBits(bits) };
+  return docSetOf(bits);
+}
+
+const NO_DOCS: DocSet = { bits: new Int32Array(0), count: 0 };
+
+export function docSetOf(bits: Int32Array): DocSet {
+  const count = countBits(bits);
+  return count === 0 ? NO_DOCS : { bits, count };
 }

@@ -1,0 +1,104 @@
+import type { ColumnCursor } from '../../segment/columns/column-cursor.ts';
+import { COLUMN_BLOCK, type Column } from '../../segment/columns/column-reader.ts';
+import type { TermCursor } from '../../segment/terms/term-cursor.ts';
+import { sortValueToBytes } from '../hit-order.ts';
+import type { Sort, SortValue } from '../request.ts';
+import type { Batch } from '../scorers/batch.ts';
+import type { SearchSegment } from '../search-segment.ts';
+import type { SortKey } from '../sort/sort-keys.ts';
+
+const FIRST = Number.NEGATIVE_INFINITY;
+const LAST = Number.POSITIVE_INFINITY;
+
+/**
+ * Tells from one segment's column which documents cannot compete in a sort. It deals in ranks: doubles that order as the
+ * first sort value does, the best lowest. A rank is the value, or for bytes its ordinal, negated where the sort descends.
+ * Different values can share a rank only where they are beyond 2^53.
+ */
+export class ColumnSieve {
+  readonly blockCount: number;
+  /** A document that ranks below `after` has been returned before, and one above `worst` would not be kept. */
+  readonly after: number;
+  worst = LAST;
+  readonly #sort: Sort;
+  readonly #sign: number;
+  readonly #pick: 'min' | 'max';
+  readonly #missing: number;
+  readonly #docCount: number;
+  readonly #column: Column | undefined;
+  #cursor: ColumnCursor | undefined;
+  #terms: TermCursor | undefined;
+
+  constructor(
+    sort: Sort,
+    source: NonNullable<SortKey['column']>,
+    segment: SearchSegment,
+    after: SortValue | undefined,
+  ) {
+    this.blockCount = Math.ceil(segment.docCount / COLUMN_BLOCK);
+    this.#sort = sort;
+    this.#sign = sort.descending ? -1 : 1;
+    this.#pick = source.pick;
+    this.#docCount = segment.docCount;
+    this.#column = segment.reader.column(source.field.name);
+    this.#missing = this.rankOf(source.missing);
+    this.after = after === undefined ? FIRST : this.rankOf(after);
+  }
+
+  /** Whether a document of the `worst` rank has the very same value as the worst hit. */
+  get worstIsExact(): boolean {
+    if (this.#column?.kind === 'double') return true;
+    // A byte string that the segment lacks falls between two ordinals, along with all the others that would.
+    return this.#column !== undefined && Number.isSafeInteger(this.worst);
+  }
+
+  rankOf(value: SortValue): number {
+    if (value === null) return this.#sort.by === 'field' && this.#sort.missing === '_first' ? FIRST : LAST;
+    return this.#sign * (typeof value === 'string' ? this.#ordinalOf(value) : Number(value));
+  }
+
+  /** The best rank from `after` on that a document of the block could have, or NaN if none could compete. */
+  bestIn(block: number): number {
+    const blocks = this.#column?.blocks;
+    const withValues = blocks ? blocks.docCounts[block] : 0;
+    let best = Number.NaN;
+    if (blocks && withValues > 0) {
+      const low = this.#sign > 0 ? blocks.mins[block] : -blocks.maxes[block];
+      const high = this.#sign > 0 ? blocks.maxes[block] : -blocks.mins[block];
+      if (high >= this.after) best = Math.max(low, this.after);
+    }
+    const lacksValues = withValues < Math.min(COLUMN_BLOCK, this.#docCount - block * COLUMN_BLOCK);
+    if (lacksValues && this.#missing >= this.after && !(best <= this.#missing)) best = this.#missing;
+    return best <= this.worst ? best : Number.NaN;
+  }
+
+  /** The same over the blocks [from, to). */
+  bestAmong(from: number, to: number): number {
+    let best = Number.NaN;
+    for (let block = from; block < to; block++) {
+      const rank = this.bestIn(block);
+      if (rank < best || Number.isNaN(best)) best = rank;
+    }
+    return best;
+  }
+
+  readRanks({ docs, size }: Batch, ranks: Float64Array): void {
+    const missing = this.#missing;
+    if (!this.#column) {
+      ranks.fill(missing, 0, size);
+      return;
+    }
+    this.#cursor ??= this.#column.cursor();
+    this.#cursor.read(docs, size, ranks, this.#pick);
+    const sign = this.#sign;
+    for (let at = 0; at < size; at++) ranks[at] = Number.isNaN(ranks[at]) ? missing : sign * ranks[at];
+  }
+
+  #ordinalOf(value: string): number {
+    if (!this.#column) return 0;
+    this.#terms ??= this.#column.terms();
+    const bytes = sortValueToBytes(value);
+    if (!this.#terms.seekCeil(bytes)) return this.#column.termCount - 0.5;
+    return this.#terms.ordinal - (bytes.equals(this.#terms.term()) ? 0 : 0.5);
+  }
+}

@@ -1,0 +1,88 @@
+import { stringifyJson } from '../../base/json.ts';
+import { type Explanation, explanationJson } from '../explanation.ts';
+import { runQuery } from '../query-phase.ts';
+import type { Rescoring } from '../rescore.ts';
+import type { RankedDocs } from '../result.ts';
+import type { ShardSearch } from '../shard-search.ts';
+import type { FetchContext, FetchStep, HitWriter } from './fetch-step.ts';
+import { fieldsStep } from './fields.ts';
+import { Hit } from './hit.ts';
+import { innerHitsStep } from './inner-hits.ts';
+import { matchedQueriesStep } from './matched-queries.ts';
+import { identityStep, versionStep } from './metadata.ts';
+import { sourceStep } from './source.ts';
+
+const sortStep: FetchStep = ({ sortKeys }) =>
+  sortKeys && ((hit) => `,"sort":${stringifyJson(sortKeys.map((key, at) => key.display(hit.sortValues[at])))}`);
+
+const explainStep: FetchStep = (context) =>
+  context.request.explain
+    ? (hit) => `,"_explanation":${stringifyJson(explanationJson(context.explain(hit)))}`
+    : undefined;
+
+/** In the order of a hit's members. Inner hits stay last: see `expandGroups`. */
+const FETCH_STEPS: readonly FetchStep[] = [
+  identityStep,
+  versionStep,
+  sourceStep,
+  fieldsStep,
+  sortStep,
+  matchedQueriesStep,
+  explainStep,
+  (context) => innerHitsStep(context, hitRenderer),
+];
+
+/** Turns ranked documents into the JSON text of their hits. */
+export type HitRenderer = (ranked: RankedDocs) => string[];
+
+export function hitRenderer(context: FetchContext): HitRenderer {
+  const { searcher, scope } = context;
+  const writers: HitWriter[] = [];
+  for (const step of FETCH_STEPS) {
+    const writer = step(context);
+    if (writer) writers.push(writer);
+  }
+  const index = `"_index":${JSON.stringify(searcher.shard.index)}`;
+  const shard = `"_shard":${JSON.stringify(`[${searcher.shard.index}][${searcher.shard.shard}]`)}`;
+  const head = context.request.explain
+    ? `{${shard},"_node":${JSON.stringify(searcher.shard.nodeId)},${index}`
+    : `{${index}`;
+  return ({ docs, scores, sortValues }) =>
+    docs.map((doc, rank) => {
+      searcher.guard.spend(1024);
+      const segment = searcher.segmentOf(doc);
+      const hit = new Hit(searcher.mapping, segment, doc - segment.base, scope, scores[rank], sortValues?.[rank]);
+      let text = head;
+      for (const write of writers) text += write(hit);
+      return `${text}}`;
+    });
+}
+
+export function fetchHits(search: ShardSearch, ranked: RankedDocs): string[] {
+  const { searcher, request } = search;
+  let explain: ((hit: Hit) => Explanation) | undefined;
+  return hitRenderer({
+    searcher,
+    request: request.fetch,
+    scope: undefined,
+    sortKeys: search.sortKeys,
+    query: () => search.query,
+    annotatedPlans: () => [search.query, ...(search.postFilter ? [search.postFilter] : []), ...search.rescorePlans],
+    explain(hit) {
+      explain ??= explainer(search);
+      return explain(hit);
+    },
+    collapseField: request.collapse?.field,
+    awaitsGroups: Boolean(request.collapse?.innerHits.length),
+    totalAsInteger: request.totalAsInteger,
+  })(ranked);
+}
+
+/** Which hits were in a rescorer's window is known only to the query phase, so that runs again. */
+function explainer(search: ShardSearch): (hit: Hit) => Explanation {
+  const weight = search.searcher.weigh(search.plan, true);
+  const rescorings: Rescoring[] = [];
+  if (search.request.rescore) runQuery(search, rescorings);
+  return ({ segment, doc }) =>
+    rescorings.reduce((before, rescoring) => rescoring(segment.base + doc, before), weight.explain(segment, doc));
+}

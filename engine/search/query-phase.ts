@@ -1,0 +1,98 @@
+import type { Collector, Ranking } from './collect/collector.ts';
+import { collectorFor } from './collect/collector-for.ts';
+import { Tally, visitMatches } from './collect/matches.ts';
+import { countAndRank, rankRange, wholeOf } from './collect/rank.ts';
+import { TimeUp } from './guard.ts';
+import { checkSearch } from './limits.ts';
+import { bool, type Plan } from './plan.ts';
+import { Profiler } from './profile.ts';
+import { DEFAULT_RESCORE_WINDOW, type Rescoring, rescore } from './rescore.ts';
+import type { ShardQueryResult } from './result.ts';
+import type { Searcher } from './searcher.ts';
+import { DEFAULT_SEARCH_TIMEOUT } from './settings.ts';
+import type { ShardSearch } from './shard-search.ts';
+import { keepWhere } from './weights/computed-weight.ts';
+import type { Weight } from './weights/weight.ts';
+
+const NO_HITS: Ranking = { docs: [], scores: [], maxScore: Number.NaN };
+
+/** `rescorings` is for a caller that has to explain the scores. */
+export function runQuery(search: ShardSearch, rescorings?: Rescoring[]): ShardQueryResult {
+  const { searcher, request, sortKeys } = search;
+  const { guard } = searcher;
+  checkSearch(request, searcher.settings);
+  const wanted = request.size === 0 ? 0 : request.from + request.size;
+  const windows = wanted === 0 ? [] : (request.rescore ?? []).map((each) => each.windowSize ?? DEFAULT_RESCORE_WINDOW);
+  const collector = collectorFor(searcher, request, sortKeys, Math.max(wanted, ...windows), search.shardRequest.after);
+  const profiler = request.profile ? new Profiler(searcher) : undefined;
+  if (collector) profiler?.watch(collector);
+  const tally = new Tally(request.trackTotalHits);
+  let ranking: Ranking | undefined;
+  let terminatedEarly = false;
+  let timedOut = false;
+
+  guard.limitTo(request.timeout ?? DEFAULT_SEARCH_TIMEOUT.get(searcher.clusterSettings));
+  try {
+    const matches = withMinScore(search.plan, request.minScore);
+    const hits = search.postFilter ? bool({ must: [matches], filter: [search.postFilter] }) : matches;
+    const weight = searcher.weigh(hits, collector?.needsScores ?? false, { profiler });
+    if (request.terminateAfter) {
+      const end = endOfFirst(request.terminateAfter, weight, searcher, tally);
+      terminatedEarly = end !== undefined;
+      if (collector) rankBefore(end ?? Number.POSITIVE_INFINITY, weight, searcher, collector);
+    } else {
+      countAndRank(weight, searcher.segments, tally, collector, guard);
+    }
+    ranking = collector?.finish() ?? NO_HITS;
+    if (windows.length > 0) ranking = rescore(search, ranking, wanted, rescorings);
+  } catch (error) {
+    if (!(error instanceof TimeUp)) throw error;
+    timedOut = true;
+  }
+  guard.limitTo(-1);
+
+  const { docs, scores, sortValues, collapseKeys, maxScore } = ranking ?? collector?.finish() ?? NO_HITS;
+  return {
+    docs,
+    scores,
+    sortValues,
+    collapseKeys,
+    maxScore,
+    total: tally.count,
+    totalIsLowerBound: tally.isOver,
+    sortTypes: sortKeys?.map((key) => key.type),
+    timedOut,
+    terminatedEarly,
+    profile: profiler?.report(collector),
+  };
+}
+
+function withMinScore(plan: Plan, minScore: number | undefined): Plan {
+  if (minScore === undefined) return plan;
+  const least = Math.fround(minScore);
+  return keepWhere(plan, `min_score(${minScore})`, () => (_doc, score) => score >= least);
+}
+
+/** Counts up to `limit` matches, and gives the shard's number for the next one, if there is one. */
+function endOfFirst(limit: number, weight: Weight, { segments, guard }: Searcher, tally: Tally): number | undefined {
+  let end: number | undefined;
+  for (const segment of segments) {
+    const scorer = end === undefined ? weight.scorer(segment) : undefined;
+    if (!scorer) continue;
+    visitMatches(scorer, segment, segment.docCount, guard, ({ docs, size }) => {
+      const room = limit - tally.count;
+      tally.count += Math.min(room, size);
+      if (size > room) end = segment.base + docs[room];
+      return end === undefined;
+    });
+  }
+  return end;
+}
+
+function rankBefore(end: number, weight: Weight, { segments, guard }: Searcher, collector: Collector): void {
+  for (const segment of segments) {
+    const to = Math.min(segment.docCount, end - segment.base);
+    const scorer = to > 0 ? weight.scorer(segment) : undefined;
+    if (scorer) rankRange(scorer, { ...wholeOf(segment), to }, collector, guard);
+  }
+}

@@ -1,0 +1,131 @@
+import type { Long } from '../../base/json.ts';
+import type { ColumnCursor } from '../../segment/columns/column-cursor.ts';
+import { COLUMN_BLOCK, type Column } from '../../segment/columns/column-reader.ts';
+import { listBits, setBit } from '../bits.ts';
+import { type Batch, MISS } from './batch.ts';
+import { UniformScorer } from './constant-scorers.ts';
+import { END } from './scorer.ts';
+
+/** Values in [min, max], where an absent bound is open, that also pass `accepts` if there is one. */
+export interface ValueFilter {
+  readonly min?: Long;
+  readonly max?: Long;
+  readonly accepts?: (value: Long) => boolean;
+}
+
+/** How a filter lies over the blocks of one column. Bounds are compared as doubles, which for wide values only errs safe. */
+export class ColumnOverlap {
+  readonly column: Column;
+  readonly filter: ValueFilter;
+  readonly low: number;
+  readonly high: number;
+  /** The documents of the blocks that may hold a match, and of those that hold nothing else. */
+  readonly possible: number;
+  readonly certain: number;
+
+  constructor(column: Column, filter: ValueFilter) {
+    this.column = column;
+    this.filter = filter;
+    this.low = Number(filter.min ?? Number.NEGATIVE_INFINITY);
+    this.high = Number(filter.max ?? Number.POSITIVE_INFINITY);
+    let possible = 0;
+    let certain = 0;
+    if (this.#covers(column.min, column.max)) {
+      possible = certain = column.docCount;
+    } else if (column.min <= this.high && column.max >= this.low) {
+      const { mins, maxes, docCounts } = column.blocks;
+      for (let block = 0; block < mins.length; block++) {
+        if (mins[block] > this.high || maxes[block] < this.low) continue;
+        possible += docCounts[block];
+        if (this.#covers(mins[block], maxes[block])) certain += docCounts[block];
+      }
+    }
+    this.possible = possible;
+    this.certain = certain;
+  }
+
+  #covers(least: number, greatest: number): boolean {
+    if (this.filter.accepts) return false;
+    return this.column.wide ? least > this.low && greatest < this.high : least >= this.low && greatest <= this.high;
+  }
+}
+
+const blockBits = new Int32Array(COLUMN_BLOCK / 32);
+
+export class ColumnScorer extends UniformScorer {
+  readonly cost: number;
+  readonly effort = 2;
+  readonly #overlap: ColumnOverlap;
+  readonly #cursor: ColumnCursor;
+  /** No block before this document overlaps the filter, from where it was last looked for. */
+  #next = 0;
+
+  constructor(overlap: ColumnOverlap, score: number) {
+    super(score);
+    this.cost = overlap.possible;
+    this.#overlap = overlap;
+    this.#cursor = overlap.column.cursor();
+  }
+
+  skipTo(from: number): number {
+    if (from < this.#next) return this.#next;
+    const { column, low, high } = this.#overlap;
+    const { mins, maxes, docCounts } = column.blocks;
+    let block = Math.floor(from / COLUMN_BLOCK);
+    while (block < mins.length && (mins[block] > high || maxes[block] < low || docCounts[block] === 0)) block++;
+    this.#next = block < mins.length ? Math.max(from, block * COLUMN_BLOCK) : END;
+    return this.#next;
+  }
+
+  list(from: number, to: number, batch: Batch): number {
+    const start = this.skipTo(from);
+    if (start >= to) return to;
+    const base = start - (start % COLUMN_BLOCK);
+    const end = Math.min(to, base + COLUMN_BLOCK);
+    this.mark(start, end, blockBits.fill(0), base);
+    batch.size = listBits(blockBits, start - base, end - base, base, batch.docs);
+    return end;
+  }
+
+  probe(docs: Int32Array, count: number, scores: Float64Array): void {
+    const { column, filter, low, high } = this.#overlap;
+    const { score } = this;
+    if (this.skipTo(docs[0]) > docs[count - 1]) {
+      scores.fill(MISS, 0, count);
+    } else if (column.singleValued && !column.wide && !filter.accepts) {
+      this.#cursor.read(docs, count, scores);
+      for (let at = 0; at < count; at++) scores[at] = scores[at] >= low && scores[at] <= high ? score : MISS;
+    } else {
+      for (let at = 0; at < count; at++) scores[at] = this.#matches(docs[at]) ? score : MISS;
+    }
+  }
+
+  override mark(from: number, to: number, bits: Int32Array, base: number): void {
+    const { min, max, accepts } = this.#overlap.filter;
+    if (!accepts) {
+      this.#cursor.markRange(min, max, from, to, bits, base);
+      return;
+    }
+    for (let doc = from; doc < to; doc++) {
+      if (doc % COLUMN_BLOCK === 0) doc = this.skipTo(doc);
+      if (doc < to && this.#matches(doc)) setBit(bits, doc - base);
+    }
+  }
+
+  override prefersBits(): boolean {
+    return true;
+  }
+
+  #matches(doc: number): boolean {
+    const cursor = this.#cursor;
+    const { column, filter, low, high } = this.#overlap;
+    const count = cursor.seek(doc);
+    for (let at = cursor.start; at < cursor.start + count; at++) {
+      if (cursor.values[at] < low || cursor.values[at] > high) continue;
+      const value = column.wide ? cursor.longAt(at) : cursor.values[at];
+      if (value < (filter.min ?? low) || value > (filter.max ?? high)) continue;
+      if (!filter.accepts || filter.accepts(value)) return true;
+    }
+    return false;
+  }
+}

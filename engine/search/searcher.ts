@@ -1,0 +1,45 @@
+import type { Plan } from './plan.ts';
+import type { Profiler } from './profile.ts';
+import { compileQuery } from './query/compile-query.ts';
+import type { Query } from './query/query.ts';
+import { QueryContext } from './query-context.ts';
+import type { ShardSearchRequest } from './request.ts';
+import type { SearchSegment } from './search-segment.ts';
+import type { SearchRuntime, ShardView } from './shard-view.ts';
+import { simplify } from './simplify.ts';
+import { Weigher } from './weights/weigher.ts';
+import type { Weight } from './weights/weight.ts';
+
+export interface WeighOptions {
+  /** The nested path whose documents the plan is about; undefined for roots. */
+  readonly scope?: string;
+  readonly profiler?: Profiler;
+}
+
+/** Takes queries to plans, and plans to the weights that run them over one shard. */
+export class Searcher extends QueryContext {
+  readonly shardPosition: number;
+
+  constructor(shard: ShardView, request: Omit<ShardSearchRequest, 'request'>, runtime: SearchRuntime) {
+    super(shard, request, runtime);
+    this.shardPosition = request.shardPosition;
+  }
+
+  compile(query: Query, nestedPath?: string): Plan {
+    return compileQuery(query, this, nestedPath);
+  }
+
+  /** Without `scoring`, every match scores 0. */
+  weigh(plan: Plan, scoring: boolean, { scope, profiler }: WeighOptions = {}): Weight {
+    const simple = profiler ? profiler.rewrite(() => simplify(plan)) : simplify(plan);
+    return new Weigher(this, scope, profiler).weigh(simple, scoring ? 1 : undefined);
+  }
+
+  /** `doc` is the shard's number for a document. */
+  segmentOf(doc: number): SearchSegment {
+    const { segments } = this;
+    let at = segments.length - 1;
+    while (segments[at].base > doc) at--;
+    return segments[at];
+  }
+}
