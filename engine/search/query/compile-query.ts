@@ -12,7 +12,7 @@ export function compileQuery(query: Query, context: QueryContext, nestedPath?: s
     return scope.compile(query);
   } catch (cause) {
     const wraps = isError(cause, ...WRAPPED_ERRORS);
-    throw wraps ? scope.error(`failed to create query: ${reasonOf(cause)}`, cause) : cause;
+    throw wraps ? scope.context.error(`failed to create query: ${reasonOf(cause)}`, cause) : cause;
   }
 }
 

@@ -102,9 +102,10 @@ function matcherOf(expression: Expression, description: string, options: RegexpO
 
 function requireText(field: FieldType, pattern: string, queryType: string, scope: QueryScope): void {
   if (!field.analyzers) {
-    const fields = queryType === 'prefix' || queryType === 'wildcard' ? 'keyword, text and wildcard' : 'keyword and text';
+    const fields =
+      queryType === 'prefix' || queryType === 'wildcard' ? 'keyword, text and wildcard' : 'keyword and text';
     const reason = `Can only use ${queryType} queries on ${fields} fields - not on [${field.name}] which is of type [${field.type}]`;
-    throw queryType === 'fuzzy' ? illegalArgument(reason) : scope.error(reason);
+    throw queryType === 'fuzzy' ? illegalArgument(reason) : scope.context.error(reason);
   }
   if (!field.searchable) throw illegalArgument(`Cannot search on field [${field.name}] since it is not indexed.`);
   if (pattern.length > MAX_PATTERN_LENGTH) {

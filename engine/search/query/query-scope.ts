@@ -36,14 +36,14 @@ export class QueryScope {
   field(name: string): FieldType | undefined {
     const field = this.context.mapping.field(name);
     if (field || allowUnmappedFields.get(this.context.settings)) return field;
-    throw this.error(`No field mapping can be found for the field with name [${name}]`);
+    throw this.context.error(`No field mapping can be found for the field with name [${name}]`);
   }
 
   /** The analyzer that a query asks for, if it asks for one. */
   analyzer(name: string | undefined, queryType: string): Analyzer | undefined {
     if (name === undefined) return undefined;
     const analyzer = this.context.mapping.analyzers.get(name);
-    if (!analyzer) throw this.error(`[${queryType}] analyzer [${name}] not found`);
+    if (!analyzer) throw this.context.error(`[${queryType}] analyzer [${name}] not found`);
     return analyzer;
   }
 
@@ -61,10 +61,5 @@ export class QueryScope {
     if (allowExpensiveQueries.get(this.context.clusterSettings)) return;
     const reason = `${subject} cannot be executed when '${allowExpensiveQueries.key}' is set to false.`;
     throw new SherdError('exception', reason + advice, { status: 400 });
-  }
-
-  error(reason: string, cause?: unknown): SherdError {
-    const { index, indexUuid } = this.context.shard;
-    return new SherdError('query_shard_exception', reason, { details: { index_uuid: indexUuid, index }, cause });
   }
 }

@@ -4,6 +4,7 @@ import { boostingQuery } from './types/boosting.ts';
 import { constantScoreQuery } from './types/constant-score.ts';
 import { disMaxQuery } from './types/dis-max.ts';
 import { existsQuery } from './types/exists.ts';
+import { functionScoreQuery } from './types/function-score.ts';
 import { fuzzyQuery } from './types/fuzzy.ts';
 import { idsQuery } from './types/ids.ts';
 import { matchQuery } from './types/match.ts';
@@ -18,6 +19,8 @@ import { prefixQuery } from './types/prefix.ts';
 import { queryStringQuery } from './types/query-string.ts';
 import { rangeQuery } from './types/range.ts';
 import { regexpQuery } from './types/regexp.ts';
+import { scriptQuery } from './types/script.ts';
+import { scriptScoreQuery } from './types/script-score.ts';
 import { simpleQueryStringQuery } from './types/simple-query-string.ts';
 import { termQuery } from './types/term.ts';
 import { termsQuery } from './types/terms.ts';
@@ -30,6 +33,7 @@ export const QUERY_TYPES: Readonly<Record<string, QueryType<Query>>> = {
   constant_score: constantScoreQuery,
   dis_max: disMaxQuery,
   exists: existsQuery,
+  function_score: functionScoreQuery,
   fuzzy: fuzzyQuery,
   ids: idsQuery,
   match: matchQuery,
@@ -44,6 +48,8 @@ export const QUERY_TYPES: Readonly<Record<string, QueryType<Query>>> = {
   query_string: queryStringQuery,
   range: rangeQuery,
   regexp: regexpQuery,
+  script: scriptQuery,
+  script_score: scriptScoreQuery,
   simple_query_string: simpleQueryStringQuery,
   term: termQuery,
   terms: termsQuery,

@@ -53,7 +53,7 @@ const COMPOUND_QUERIES: Record<string, CompoundGenerator> = {
   boosting: (_dice, _schema, inner) => ({ positive: inner(), negative: inner(), negative_boost: 0.3 }),
   script_score: (dice, schema, inner) => ({
     query: inner(),
-    script: scoreScript(dice, schema),
+    script: { source: scoreScript(dice, schema) },
     min_score: dice.option(2.77),
   }),
 };

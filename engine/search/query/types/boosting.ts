@@ -12,7 +12,9 @@ export interface BoostingQuery extends Query {
 export const boostingQuery: QueryType<BoostingQuery> = {
   parse(body, parseInner) {
     const reader = new ObjectReader(body, 'boosting');
-    const [positive, negative] = ['positive', 'negative'].map((key) => parseInner(reader.object(key) ?? reader.missing(key)));
+    const [positive, negative] = ['positive', 'negative'].map((key) =>
+      parseInner(reader.object(key) ?? reader.missing(key)),
+    );
     const negativeBoost = reader.number('negative_boost') ?? reader.missing('negative_boost');
     if (negativeBoost < 0) throw reader.error(`[negative_boost] must not be negative, but was [${negativeBoost}]`);
     return { type: 'boosting', positive, negative, negativeBoost, ...finishQuery(reader) };
@@ -29,12 +31,14 @@ export const boostingQuery: QueryType<BoostingQuery> = {
       conditions: [negative],
       rejects: false,
       boostAppliesTo: 'output',
-      open: (_segment, [isDemoted]) => ({
-        score: (doc, score) => (isDemoted(doc) ? score * factor : score),
+      open: (_segment, [isDemoted], boost) => ({
+        score: (doc, score) => score * (isDemoted(doc) ? factor : 1) * boost,
         explain(doc, input) {
-          if (!isDemoted(doc)) return input;
-          const matched = explained(factor, `Matched boosting query ${describePlan(negative)}`);
-          return explained(input.value * factor, 'product of:', [input, matched]);
+          const factors = [input];
+          if (isDemoted(doc)) factors.push(explained(factor, `Matched boosting query ${describePlan(negative)}`));
+          if (boost !== 1) factors.push(explained(boost, 'boost'));
+          const product = factors.reduce((score, { value }) => score * value, 1);
+          return factors.length === 1 ? input : explained(product, 'product of:', factors);
         },
       }),
     };

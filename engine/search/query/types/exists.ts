@@ -13,7 +13,7 @@ export const existsQuery: QueryType<ExistsQuery> = {
   },
 
   compile({ field }, scope) {
-    if (field === '_source') throw scope.error('The _source field is not searchable');
+    if (field === '_source') throw scope.context.error('The _source field is not searchable');
     return existsPlan(field, scope);
   },
 };

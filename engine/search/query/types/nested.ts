@@ -31,7 +31,7 @@ export const nestedQuery: QueryType<NestedQuery> = {
     scope.requireExpensiveQueries('[joining] queries');
     if (!scope.context.mapping.object(path)?.nested) {
       if (ignoreUnmapped) return NONE;
-      throw scope.error(`[nested] failed to find nested object under path [${path}]`);
+      throw scope.context.error(`[nested] failed to find nested object under path [${path}]`);
     }
     const plan = scope.inside(path).compile(query);
     return { kind: 'nested', path, parentPath: scope.nestedPath, plan, scoreMode, innerHits };

@@ -47,7 +47,9 @@ export const queryStringQuery: QueryType<QueryStringQuery> = {
     try {
       return beneathBoosts(parseLuceneSyntax(query.text, query.operator, leaves) ?? NONE, query.minimumShouldMatch);
     } catch (cause) {
-      throw cause instanceof QuerySyntaxError ? scope.error(`Failed to parse query [${query.text}]`, cause) : cause;
+      throw cause instanceof QuerySyntaxError
+        ? scope.context.error(`Failed to parse query [${query.text}]`, cause)
+        : cause;
     }
   },
 };
