@@ -49,6 +49,7 @@ const STATUS_OF = {
   search_phase_execution_exception: 503,
   search_timeout_exception: 429,
   security_exception: 401,
+  shard_failed_exception: 503,
   shard_not_found_exception: 404,
   shard_not_in_primary_mode_exception: 503,
   stale_primary_term_exception: 503,

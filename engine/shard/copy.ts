@@ -1,4 +1,5 @@
 import type { JsonObject } from '../base/json.ts';
+import type { HashLayout } from '../base/routing-hash.ts';
 import type { Settings } from '../base/setting.ts';
 import type { GetItem, GetResult, WriteRequest, WriteResult } from './documents.ts';
 import type { Lineage } from './log/lineage.ts';
@@ -58,6 +59,8 @@ export interface ShardCopy {
   readonly lastSeqNo: number;
   readonly syncedSeqNo: number;
   readonly leases: Leases;
+  /** Resolves once the copy is closed and its last snapshot released. */
+  readonly released: Promise<void>;
   lineage(): Lineage;
   configure(config: IndexConfig): void;
   /** The caller releases it. */
@@ -81,6 +84,8 @@ export interface ShardCopy {
   pin(): Pin;
   /** Part of a file that is pinned, or that `copyMerged` is offering. Throws `resource_not_found_exception` if gone. */
   readFile(name: string, offset: number, length: number): Uint8Array;
+  /** Reads one of its files whole, and fails the copy if the checksum is wrong. */
+  verifyFile(file: FileInfo): Promise<void>;
 
   /** As a replica. The batch must start at `lastSeqNo + 1`. */
   append(batch: LoggedBatch): void;
@@ -95,8 +100,11 @@ export interface ShardCopy {
   receiveFile(file: FileInfo, offset: number, bytes: Uint8Array): number;
   /** As a replica, shows a manifest whose files it has and whose operations it has logged. An older one is ignored. */
   install(manifest: Manifest): void;
-  /** As a replica, durably replaces all it holds, log included, by a checkpoint whose files it has. */
-  restore(checkpoint: Checkpoint): Promise<void>;
+  /**
+   * As a replica, durably replaces all it holds, log included, by a checkpoint whose files it has. The log goes on from
+   * `logFrom`: the operation after the manifest, or the start of an earlier batch that a lease keeps.
+   */
+  restore(checkpoint: Checkpoint, logFrom?: number): Promise<void>;
 
   /** Replays the log past the manifest. What it replays is shown by the first refresh; it calls no hook before that. */
   promote(term: number, hooks: PrimaryHooks): Promise<Primary>;
@@ -146,6 +154,8 @@ export interface Primary {
   /** Refreshes, then flushes the copy. */
   flush(): Promise<void>;
   forceMerge(options: ForceMergeOptions): Promise<void>;
+  /** For a split, before any write: deletes the documents that hash to other shards. Nothing is logged, so flush next. */
+  keepOwnDocuments(layout: HashLayout): Promise<void>;
   /** At once, nothing more is logged or published. The copy is a replica again, and keeps its log. */
   demote(): void;
 }

@@ -1,7 +1,14 @@
 import type { ErrorRecord } from '../base/errors.ts';
-import type { JsonObject, JsonValue, Long } from '../base/json.ts';
+import type { JsonValue, Long } from '../base/json.ts';
+import type { Script } from '../script/script.ts';
 
 export type VersionType = 'internal' | 'external' | 'external_gte';
+
+export interface ShardName {
+  readonly index: string;
+  readonly uuid: string;
+  readonly shard: number;
+}
 
 /** The edge has validated these: a write's `version` comes with an external type, and `ifSeqNo` with `ifPrimaryTerm`. */
 interface Target {
@@ -28,7 +35,7 @@ export interface UpdateItem extends Target {
   readonly action: 'update';
   /** A JSON object to merge into the document. */
   readonly doc?: Uint8Array;
-  readonly script?: { readonly source: string; readonly params?: JsonObject };
+  readonly script?: Script;
   /** The document to create if there is none. */
   readonly upsert?: Uint8Array;
   readonly docAsUpsert?: boolean;

@@ -4,6 +4,7 @@ export const refreshInterval = durationSetting('index.refresh_interval', '1s', '
 export const maxRefreshListeners = integerSetting('index.max_refresh_listeners', 1000, 'dynamic');
 export const gcDeletes = durationSetting('index.gc_deletes', '60s', 'dynamic');
 export const codec = choiceSetting('index.codec', 'default', 'static', ['default', 'best_compression']);
+export type Codec = ReturnType<typeof codec.get>;
 
 export const durability = choiceSetting('index.translog.durability', 'request', 'dynamic', ['request', 'async']);
 export const syncInterval = durationSetting('index.translog.sync_interval', '5s', 'dynamic');

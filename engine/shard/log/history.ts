@@ -7,7 +7,7 @@ import type { TermStart } from './lineage.ts';
 import { decodeOutcomes } from './outcomes.ts';
 
 /** Longer than a coordinator goes on retrying once the shard can answer. */
-export const RECEIPT_MILLISECONDS = 120_000;
+const RECEIPT_MILLISECONDS = 120_000;
 const MAX_RECEIPT_BYTES = 8 * 2 ** 20;
 const RECEIPT_OVERHEAD_BYTES = 160;
 
@@ -37,9 +37,10 @@ interface Saved {
 export class History {
   readonly #clock: Clock;
   #terms: TermStart[] = [];
-  /** Both maps are in order of age. */
+  /** In order of age. */
   readonly #receipts = new Map<string, { receipt: Receipt; learnedAt: number }>();
-  readonly #tombstones = new Map<string, Tombstone>();
+  #tombstones: Tombstone[] = [];
+  readonly #lastTombstones = new Map<string, Tombstone>();
   #receiptBytes = 0;
 
   constructor(clock: Clock, saved?: Uint8Array) {
@@ -48,7 +49,7 @@ export class History {
     const { terms, receipts, tombstones } = parseJson(saved) as unknown as Saved;
     this.#terms = terms;
     for (const receipt of receipts) this.remember(receipt);
-    for (const tombstone of tombstones) this.#tombstones.set(tombstone.id, tombstone);
+    for (const tombstone of tombstones) this.#bury(tombstone);
   }
 
   get terms(): readonly TermStart[] {
@@ -56,7 +57,7 @@ export class History {
   }
 
   get canExpire(): boolean {
-    return this.#receipts.size + this.#tombstones.size > 0;
+    return this.#receipts.size + this.#tombstones.length > 0;
   }
 
   record(batch: LoggedBatch): void {
@@ -66,9 +67,7 @@ export class History {
     this.remember({ requestId, term, firstSeqNo, lastSeqNo, outcomes });
     if (deletes === 0) return;
     for (const [at, { id, version, source }] of operationsOf(batch).entries()) {
-      if (source) continue;
-      this.#tombstones.delete(id);
-      this.#tombstones.set(id, { id, version, seqNo: firstSeqNo + at, primaryTerm: term, time });
+      if (!source) this.#bury({ id, version, seqNo: firstSeqNo + at, primaryTerm: term, time });
     }
   }
 
@@ -87,17 +86,17 @@ export class History {
 
   /** The id's last delete, if it is recent. The id may have been indexed again since. */
   tombstone(id: string, lifetime: number): Revision | undefined {
-    const tombstone = this.#tombstones.size > 0 ? this.#tombstones.get(id) : undefined;
+    const tombstone = this.#tombstones.length > 0 ? this.#lastTombstones.get(id) : undefined;
     return tombstone && this.#clock.now() - tombstone.time < lifetime ? tombstone : undefined;
   }
 
   expire(tombstoneLifetime: number): void {
     this.#expireReceipts(MAX_RECEIPT_BYTES);
     const now = this.#clock.now();
-    for (const { id, time } of this.#tombstones.values()) {
-      if (now - time < tombstoneLifetime) break;
-      this.#tombstones.delete(id);
-    }
+    const kept = this.#tombstones.filter(({ time }) => now - time < tombstoneLifetime);
+    this.#tombstones = [];
+    this.#lastTombstones.clear();
+    for (const tombstone of kept) this.#bury(tombstone);
   }
 
   /** What the constructor takes to stand where this stood at `seqNo`. */
@@ -105,9 +104,14 @@ export class History {
     const saved: Saved = {
       terms: this.#terms.filter(({ firstSeqNo }) => firstSeqNo <= seqNo),
       receipts: [...this.#receipts.values()].map(({ receipt }) => receipt).filter((one) => one.lastSeqNo <= seqNo),
-      tombstones: [...this.#tombstones.values()].filter((tombstone) => tombstone.seqNo <= seqNo),
+      tombstones: this.#tombstones.filter((tombstone) => tombstone.seqNo <= seqNo),
     };
     return Buffer.from(stringifyJson(saved as unknown as JsonOutput));
+  }
+
+  #bury(tombstone: Tombstone): void {
+    this.#tombstones.push(tombstone);
+    this.#lastTombstones.set(tombstone.id, tombstone);
   }
 
   #expireReceipts(maxBytes: number): void {

@@ -18,5 +18,5 @@ export function lastSharedSeqNo(a: Lineage, b: Lineage): number {
     if (b.terms[at]?.term !== term || b.terms[at].firstSeqNo !== firstSeqNo) break;
     shared = Math.min(endOf(a, at), endOf(b, at));
   }
-  return shared;
+  return Math.min(shared, a.lastSeqNo, b.lastSeqNo);
 }

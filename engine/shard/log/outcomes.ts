@@ -19,7 +19,7 @@ export function encodeOutcomes(results: readonly WriteResult[]): string {
 
 export function decodeOutcomes(text: string, primaryTerm: number, firstSeqNo: number): WriteResult[] {
   let seqNo = firstSeqNo;
-  return (parseJson(text) as unknown as Outcome[]).flatMap((outcome) => {
+  return (parseJson(text) as unknown as Outcome[]).flatMap((outcome): WriteResult | WriteResult[] => {
     if (!Array.isArray(outcome)) return outcome;
     const [length, result, version] = outcome;
     return Array.from({ length }, () => ({ result, version, seqNo: seqNo++, primaryTerm }));

@@ -26,7 +26,6 @@ export class WriteAheadLog {
   #dirty = new Set<LogFile>();
   #hasNewFile = false;
   #isSealed = true;
-  /** Set once a commit may disown the last file, which must then take no more batches. */
   #mustRoll = false;
   #running: { readonly seqNo: number; readonly done: Promise<void> } | undefined;
   #queued: Promise<void> | undefined;
@@ -135,20 +134,25 @@ export class WriteAheadLog {
     return files.reduce((sum, file) => sum + file.size, -first.locate(seqNo + 1));
   }
 
-  /** Drops the batches past `seqNo`, which must end one. */
-  async truncate(seqNo: number): Promise<void> {
+  /** Drops the batches past `seqNo`, which must end one. `onDropped` is called as `lastSeqNo` changes. */
+  async truncate(seqNo: number, onDropped: () => void): Promise<void> {
     await this.sync();
     if (seqNo >= this.lastSeqNo) return;
     const file = this.#fileOf(seqNo + 1);
     const size = file.locate(seqNo + 1);
     this.lastSeqNo = seqNo;
     this.syncedSeqNo = seqNo;
+    onDropped();
     await this.#cut(this.#files.indexOf(file), size);
   }
 
-  /** Where the log would start, were it trimmed of the whole files before `seqNo`. Later batches go to a new file. */
-  startKeeping(seqNo: number): number {
+  /** Later batches go to a new file, so that a commit can disown the last one. */
+  roll(): void {
     this.#mustRoll = true;
+  }
+
+  /** Where the log would start, were it trimmed of the whole files before `seqNo`. */
+  startKeeping(seqNo: number): number {
     if (seqNo > this.lastSeqNo) return this.lastSeqNo + 1;
     return this.#files.findLast((file) => file.firstSeqNo <= seqNo)?.firstSeqNo ?? this.firstSeqNo;
   }

@@ -1,10 +1,10 @@
 import type { ErrorRecord } from '../../base/errors.ts';
 import type { Explanation } from '../../search/explanation.ts';
-import type { SearchOutcome } from '../../search/reduce.ts';
-import type { RankedDocs, ShardQueryResult, ShardSearchRequest, TermStatistics } from '../../search/request.ts';
+import type { ShardSearchRequest, TermStatistics } from '../../search/request.ts';
+import type { RankedDocs, SearchOutcome, ShardQueryResult } from '../../search/result.ts';
 import type { Manifest } from '../manifest.ts';
 
-/** One shard at one moment. Its files stay until every reference is released, even if the copy closes. */
+/** One shard at one moment. While the copy is open, its files stay until every reference is released. */
 export interface Snapshot {
   readonly manifest: Manifest;
   /** Takes one more reference. */

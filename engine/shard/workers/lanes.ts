@@ -1,0 +1,101 @@
+import type { Clock } from '../../base/clock.ts';
+import { SherdError, toErrorRecord } from '../../base/errors.ts';
+import type { Logger } from '../../base/logger.ts';
+import type { GetItem, GetResult } from '../documents.ts';
+import type { View } from '../view.ts';
+import { Lane } from './lane.ts';
+import type { Phase, PhaseResults, PhaseTarget, Settled, WorkerPool } from './pool.ts';
+import type { LaneName, SpawnWorker } from './protocol.ts';
+
+const MAX_QUEUED_SEARCHES = 1000;
+
+export interface PoolOptions {
+  readonly spawn: SpawnWorker;
+  readonly cores: number;
+  readonly clock: Clock;
+  readonly logger: Logger;
+  /** Without it, workers stay until the pool closes. */
+  readonly idleMilliseconds?: number;
+}
+
+/** Searches, indexing and merges each have their own workers, so none waits in a queue behind another. */
+export class Pool implements WorkerPool {
+  readonly searches: Lane;
+  readonly writes: Lane;
+  readonly merges: Lane;
+  readonly #clock: Clock;
+
+  constructor({ cores, ...options }: PoolOptions) {
+    const lane = (name: LaneName, maxWorkers: number, keptWorkers: number): Lane =>
+      new Lane({ ...options, name, maxWorkers, keptWorkers });
+    this.searches = lane('search', cores, cores);
+    this.writes = lane('write', cores, 0);
+    this.merges = lane('merge', Math.ceil(cores / 4), 0);
+    this.#clock = options.clock;
+  }
+
+  async search<P extends Phase>(
+    phase: P,
+    targets: readonly PhaseTarget[],
+    signal?: AbortSignal,
+  ): Promise<Settled<PhaseResults[P]>[]> {
+    this.#admit();
+    // Idle workers share the targets; a busy node sends them all in one message.
+    const size = Math.ceil(targets.length / Math.max(this.searches.room, 1));
+    if (size === targets.length) return this.#runPhase(phase, targets, signal);
+    const groups: Promise<Settled<PhaseResults[P]>[]>[] = [];
+    for (let at = 0; at < targets.length; at += size) {
+      groups.push(this.#runPhase(phase, targets.slice(at, at + size), signal));
+    }
+    return (await Promise.all(groups)).flat();
+  }
+
+  async get(view: View, items: readonly GetItem[]): Promise<GetResult[]> {
+    this.#admit();
+    using held = view.retain();
+    try {
+      return await this.searches.run({ name: 'get', input: { view: held.id, items }, uses: [held] });
+    } catch (error) {
+      view.owner.noticeError(toErrorRecord(error));
+      throw error;
+    }
+  }
+
+  stats(): ReturnType<WorkerPool['stats']> {
+    return { search: this.searches.stats(), write: this.writes.stats(), merge: this.merges.stats() };
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([this.searches, this.writes, this.merges].map((lane) => lane.close()));
+  }
+
+  #admit(): void {
+    if (this.searches.queued < MAX_QUEUED_SEARCHES) return;
+    this.searches.rejected++;
+    const reason = `rejected execution of a search: the queue is full, at [${MAX_QUEUED_SEARCHES}] tasks`;
+    throw new SherdError('es_rejected_execution_exception', reason);
+  }
+
+  async #runPhase<P extends Phase>(
+    phase: P,
+    targets: readonly PhaseTarget[],
+    signal: AbortSignal | undefined,
+  ): Promise<Settled<PhaseResults[P]>[]> {
+    const views = targets.map(({ snapshot }) => (snapshot as View).retain());
+    const started = this.#clock.elapsed();
+    try {
+      const shards = targets.map(({ request, docs, id }, at) => ({ view: views[at].id, request, docs, id }));
+      const results = await this.searches.run({ name: 'search', input: { phase, shards }, uses: views, signal });
+      const share = (this.#clock.elapsed() - started) / views.length;
+      for (const [at, { error }] of results.entries()) {
+        if (error) views[at].owner.noticeError(error);
+        else views[at].owner.noticePhase(phase, share);
+      }
+      return results as Settled<PhaseResults[P]>[];
+    } catch (error) {
+      return targets.map(() => ({ error: toErrorRecord(error) }));
+    } finally {
+      for (const view of views) view.release();
+    }
+  }
+}

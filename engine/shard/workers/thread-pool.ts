@@ -1,0 +1,58 @@
+import { availableParallelism } from 'node:os';
+import { Worker } from 'node:worker_threads';
+import type { Clock } from '../../base/clock.ts';
+import type { Logger } from '../../base/logger.ts';
+import { BYTES } from '../../base/units.ts';
+import { BlockCache } from '../../segment/block-cache.ts';
+import { availableMemory } from '../shard-store.ts';
+import { Pool } from './lanes.ts';
+import type { LaneName, SpawnWorker, TaskReply } from './protocol.ts';
+
+const IDLE_MILLISECONDS = 30_000;
+
+export interface ThreadPoolOptions {
+  readonly nodeId: string;
+  readonly clock: Clock;
+  readonly logger: Logger;
+  readonly cores?: number;
+  readonly memoryBytes?: number;
+}
+
+export interface ThreadData {
+  readonly lane: LaneName;
+  readonly nodeId: string;
+  readonly cache: SharedArrayBuffer;
+  readonly filterCacheBytes: number;
+  /** Holds the id of the task that should stop. */
+  readonly cancelled: Int32Array;
+}
+
+/** No thread starts until there is work for it, or `searches.warm()` is called. */
+export function createThreadPool(options: ThreadPoolOptions): Pool {
+  const { nodeId, clock, logger, cores = availableParallelism(), memoryBytes = availableMemory() } = options;
+  const cache = BlockCache.create(Math.min(memoryBytes / 16, 128 * BYTES.mb)).buffer;
+  const filterCacheBytes = Math.floor(Math.min(memoryBytes / 32, 128 * BYTES.mb) / cores);
+
+  const spawn: SpawnWorker = (lane, events) => {
+    const cancelled = new Int32Array(new SharedArrayBuffer(4));
+    const workerData: ThreadData = { lane, nodeId, cache, filterCacheBytes, cancelled };
+    const thread = new Worker(new URL('./thread.ts', import.meta.url), {
+      name: `sherd-${lane}`,
+      workerData,
+      // A runaway request then ends one thread, which is replaced, rather than the process.
+      resourceLimits: {
+        maxOldGenerationSizeMb: Math.max(memoryBytes / 4 / BYTES.mb, 128),
+        maxYoungGenerationSizeMb: 24,
+      },
+    });
+    thread.on('message', (reply: TaskReply | null) => (reply ? events.reply(reply) : events.ready()));
+    thread.on('error', events.died);
+    thread.on('exit', (code) => events.died(`it exited with code [${code}]`));
+    return {
+      post: (message, transfer) => thread.postMessage(message, transfer),
+      cancel: (taskId) => void Atomics.store(cancelled, 0, taskId),
+      stop: async () => void (await thread.terminate()),
+    };
+  };
+  return new Pool({ spawn, cores, clock, logger, idleMilliseconds: IDLE_MILLISECONDS });
+}
