@@ -1,8 +1,12 @@
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
+import type { Clock } from '../base/clock.ts';
 import type { Disk } from '../base/disk.ts';
-import { readRecordFile, writeRecordFile } from '../base/record-file.ts';
+import { corruptFile, readRecordFile, writeRecordFile } from '../base/record-file.ts';
 import type { Checkpoint, Leases } from './copy.ts';
+import { History } from './log/history.ts';
 import type { LogStart } from './log/write-ahead-log.ts';
+import { EMPTY_MANIFEST } from './manifest.ts';
+import { FILE_NAME } from './shard-files.ts';
 
 const COMMIT_FORMAT = { magic: 'SCMT', version: 1 };
 const LEASES_FORMAT = { magic: 'SLEA', version: 1 };
@@ -12,7 +16,7 @@ export interface Commit extends Checkpoint {
   readonly logStart: LogStart;
 }
 
-export function commitPath(directory: string): string {
+function commitPath(directory: string): string {
   return join(directory, 'commit');
 }
 
@@ -27,6 +31,22 @@ export function readCommit(disk: Disk, directory: string): Commit {
   const end = content.indexOf('\n');
   const head: Omit<Commit, 'history'> = JSON.parse(content.toString('utf8', 0, end));
   return { ...head, history: content.subarray(end + 1) };
+}
+
+/** Every copy has a commit from the start, so that one which has lost it is not taken for new. */
+export async function createCommitIfAbsent(disk: Disk, clock: Clock, directory: string): Promise<void> {
+  if (disk.exists(commitPath(directory))) return;
+  if (disk.list(directory).some((name) => FILE_NAME.test(name) || name.endsWith('.wal'))) {
+    throw corruptFile(commitPath(directory), 'it is missing');
+  }
+  // Another copy may have just made the directories above, and not yet synced them.
+  const above = [dirname(directory), dirname(dirname(directory)), dirname(dirname(dirname(directory)))];
+  disk.makeDirectory(directory);
+  const history = new History(clock).save(-1);
+  await Promise.all([
+    writeCommit(disk, directory, { manifest: EMPTY_MANIFEST, logStart: { series: 0, firstSeqNo: 0 }, history }),
+    ...above.map((path) => disk.syncDirectory(path)),
+  ]);
 }
 
 export function writeLeases(disk: Disk, directory: string, leases: Leases): Promise<void> {

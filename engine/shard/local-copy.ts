@@ -1,5 +1,6 @@
 import { SherdError, toErrorRecord } from '../base/errors.ts';
 import { corruptFile } from '../base/record-file.ts';
+import { countGets } from './activity.ts';
 import type {
   Checkpoint,
   IndexConfig,
@@ -81,7 +82,7 @@ export class LocalCopy implements ShardCopy {
     const started = store.clock.elapsed();
     using view = visible.acquire();
     const results = await store.pool.get(view, items);
-    this.#storage.countGets(results, started);
+    countGets(this.#storage.activity, results, store.clock.elapsed() - started);
     return results;
   }
 

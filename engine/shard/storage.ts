@@ -1,20 +1,17 @@
-import { dirname } from 'node:path';
 import type { Timer } from '../base/clock.ts';
 import { type ErrorRecord, fromErrorRecord, isError, reasonOf, SherdError } from '../base/errors.ts';
-import { corruptFile } from '../base/record-file.ts';
 import { addTimed, noActivity } from './activity.ts';
-import { type Commit, commitPath, readCommit, readLeases, writeCommit, writeLeases } from './commit.ts';
+import { type Commit, createCommitIfAbsent, readCommit, readLeases, writeCommit, writeLeases } from './commit.ts';
 import type { Checkpoint, CopyOptions, IndexConfig, Leases, LoggedBatch } from './copy.ts';
-import type { GetResult, ShardName } from './documents.ts';
+import type { ShardName } from './documents.ts';
 import { History, type Receipt } from './log/history.ts';
 import { WriteAheadLog } from './log/write-ahead-log.ts';
-import { EMPTY_MANIFEST, filesOf, type Manifest } from './manifest.ts';
+import { filesOf, type Manifest } from './manifest.ts';
 import { Serial } from './serial.ts';
 import { durability, flushThresholdAge, flushThresholdSize, gcDeletes, syncInterval } from './settings.ts';
-import { FILE_NAME, ShardFiles } from './shard-files.ts';
+import { ShardFiles } from './shard-files.ts';
 import type { ShardStore } from './shard-store.ts';
 import { View, type ViewOwner, ViewSlot, type ViewSource } from './view.ts';
-import type { Phase } from './workers/pool.ts';
 import type { Resource } from './workers/resource.ts';
 
 /** What a copy keeps on disk, whatever its role: the log, the manifest that searches see, and the commit. */
@@ -44,7 +41,7 @@ export class Storage implements ViewOwner, ViewSource {
   #upkeepTimer: Timer | undefined;
 
   static async open(store: ShardStore, options: CopyOptions): Promise<Storage> {
-    if (!store.disk.exists(commitPath(options.directory))) await createCopy(store, options.directory);
+    await createCommitIfAbsent(store.disk, store.clock, options.directory);
     const storage = new Storage(store, options, readCommit(store.disk, options.directory));
     try {
       const { seqNo } = storage.committed.manifest;
@@ -218,17 +215,6 @@ export class Storage implements ViewOwner, ViewSource {
     else if (error.cause) this.noticeError(error.cause);
   }
 
-  noticePhase(phase: Phase, milliseconds: number): void {
-    if (phase === 'query' || phase === 'queryAndFetch') addTimed(this.activity.query, milliseconds);
-    if (phase === 'fetch' || phase === 'queryAndFetch')
-      addTimed(this.activity.fetch, phase === 'fetch' ? milliseconds : 0);
-  }
-
-  countGets(results: readonly GetResult[], started: number): void {
-    addTimed(this.activity.get, this.store.clock.elapsed() - started, results.length);
-    this.activity.get.missing += results.filter((result) => !result.error && !result.found).length;
-  }
-
   async close(): Promise<void> {
     const isSound = !this.ending;
     if (isSound)
@@ -307,17 +293,3 @@ export class Storage implements ViewOwner, ViewSource {
 
 /** For work that nobody awaits, whose errors have already failed the copy or mean that it has ended. */
 export function ignoreReported(): void {}
-
-async function createCopy({ disk, clock }: ShardStore, directory: string): Promise<void> {
-  if (disk.list(directory).some((name) => FILE_NAME.test(name) || name.endsWith('.wal'))) {
-    throw corruptFile(commitPath(directory), 'it is missing');
-  }
-  // Another copy may have just made the directories above, and not yet synced them.
-  const above = [dirname(directory), dirname(dirname(directory)), dirname(dirname(dirname(directory)))];
-  disk.makeDirectory(directory);
-  const history = new History(clock).save(-1);
-  await Promise.all([
-    writeCommit(disk, directory, { manifest: EMPTY_MANIFEST, logStart: { series: 0, firstSeqNo: 0 }, history }),
-    ...above.map((path) => disk.syncDirectory(path)),
-  ]);
-}

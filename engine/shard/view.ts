@@ -1,13 +1,14 @@
 import type { ErrorRecord } from '../base/errors.ts';
+import type { Activity } from './copy.ts';
 import type { Manifest } from './manifest.ts';
-import type { Phase, Snapshot } from './workers/pool.ts';
+import type { Snapshot } from './workers/pool.ts';
 import { Resource } from './workers/resource.ts';
 
 export interface ViewOwner {
   readonly shard: number;
+  readonly activity: Activity;
   /** Hears of every error that reading gave, and fails the copy if it is corruption. */
   noticeError(error: ErrorRecord): void;
-  noticePhase(phase: Phase, milliseconds: number): void;
 }
 
 /** A manifest under one mapping, holding its files on disk. */

@@ -56,6 +56,10 @@ export class History {
     return this.#terms;
   }
 
+  get hasTombstones(): boolean {
+    return this.#tombstones.length > 0;
+  }
+
   get canExpire(): boolean {
     return this.#receipts.size + this.#tombstones.length > 0;
   }
@@ -86,7 +90,7 @@ export class History {
 
   /** The id's last delete, if it is recent. The id may have been indexed again since. */
   tombstone(id: string, lifetime: number): Revision | undefined {
-    const tombstone = this.#tombstones.length > 0 ? this.#lastTombstones.get(id) : undefined;
+    const tombstone = this.#lastTombstones.get(id);
     return tombstone && this.#clock.now() - tombstone.time < lifetime ? tombstone : undefined;
   }
 

@@ -1,3 +1,4 @@
+import type { UpdateItem } from '../documents.ts';
 import type { View } from '../view.ts';
 import { type ChunkItem, type Inversion, packChunk, type Unmapped } from '../workers/chunk.ts';
 import type { Lane } from '../workers/lane.ts';
@@ -13,8 +14,8 @@ export interface Part {
   readonly inversion: Inversion;
 }
 
-export function weigh(item: ChunkItem): number {
-  return ITEM_OVERHEAD_BYTES + (item.source?.length ?? 0);
+export function weigh({ source, doc, upsert }: ChunkItem & Pick<UpdateItem, 'doc' | 'upsert'>): number {
+  return ITEM_OVERHEAD_BYTES + (source?.length ?? 0) + (doc?.length ?? 0) + (upsert?.length ?? 0);
 }
 
 /** Parses the items provisionally into the buffer's builders, and looks their ids up in the view. */

@@ -1,7 +1,7 @@
 import { type ErrorRecord, isError, SherdError, toErrorRecord } from '../../base/errors.ts';
 import { type JsonObject, stringifyJson } from '../../base/json.ts';
 import type { HashLayout } from '../../base/routing-hash.ts';
-import { addTimed } from '../activity.ts';
+import { countGets, countWrites } from '../activity.ts';
 import type { Answer, ForceMergeOptions, Primary, PrimaryHooks } from '../copy.ts';
 import type { GetItem, GetResult, WriteItem, WriteRequest, WriteResult } from '../documents.ts';
 import { ignoreReported, type Storage } from '../storage.ts';
@@ -96,7 +96,7 @@ export class LocalPrimary implements Primary {
         }
         this.#isStarted = true;
         this.#publisher.plan();
-        this.#count(attempt.results, store.clock.elapsed() - started);
+        countWrites(activity, attempt.results, store.clock.elapsed() - started);
         await this.#storage.syncForReply();
         return attempt;
       }
@@ -109,7 +109,7 @@ export class LocalPrimary implements Primary {
     const storage = this.#storage;
     const started = storage.store.clock.elapsed();
     const answer = await this.#withIndexer((indexer) => getInRealTime(items, storage, this.#working, indexer));
-    storage.countGets(answer.results, started);
+    countGets(storage.activity, answer.results, storage.store.clock.elapsed() - started);
     await storage.syncForReply();
     return answer;
   }
@@ -207,10 +207,8 @@ export class LocalPrimary implements Primary {
 
   #admit(items: readonly WriteItem[]): Disposable {
     const { budget, pool } = this.#storage.store;
-    const bytesOf = (item: WriteItem): number =>
-      weigh(item) + (item.action === 'update' ? (item.doc?.length ?? 0) + (item.upsert?.length ?? 0) : 0);
     try {
-      return budget.admit(items.reduce((sum, item) => sum + bytesOf(item), 0));
+      return budget.admit(items.reduce((sum, item) => sum + weigh(item), 0));
     } catch (error) {
       pool.writes.rejected++;
       throw error;
@@ -225,17 +223,6 @@ export class LocalPrimary implements Primary {
     if (refusal) return toErrorRecord(refusal.reason);
     if (stringifyJson(this.#storage.index.mapping) !== stringifyJson(usedMapping)) return undefined;
     return toErrorRecord(new SherdError('illegal_state_exception', 'a dynamic mapping update changed nothing'));
-  }
-
-  #count(results: readonly WriteResult[], milliseconds: number): void {
-    const { indexing } = this.#storage.activity;
-    addTimed(indexing, milliseconds, 0);
-    for (const outcome of results) {
-      if (outcome.error) indexing.failed++;
-      else if (outcome.result === 'created' || outcome.result === 'updated') indexing.count++;
-      else if (outcome.result === 'noop') indexing.noops++;
-      else indexing.deletes++;
-    }
   }
 
   #mergeFailed(error: unknown): void {

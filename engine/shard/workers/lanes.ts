@@ -1,6 +1,7 @@
 import type { Clock } from '../../base/clock.ts';
 import { SherdError, toErrorRecord } from '../../base/errors.ts';
 import type { Logger } from '../../base/logger.ts';
+import { countPhase } from '../activity.ts';
 import type { GetItem, GetResult } from '../documents.ts';
 import type { View } from '../view.ts';
 import { Lane } from './lane.ts';
@@ -89,7 +90,7 @@ export class Pool implements WorkerPool {
       const share = (this.#clock.elapsed() - started) / views.length;
       for (const [at, { error }] of results.entries()) {
         if (error) views[at].owner.noticeError(error);
-        else views[at].owner.noticePhase(phase, share);
+        else countPhase(views[at].owner.activity, phase, share);
       }
       return results as Settled<PhaseResults[P]>[];
     } catch (error) {
