@@ -9,6 +9,7 @@ import { advanceLifecycle } from './metadata/lifecycle/advance.ts';
 import { deletePolicy, putPolicy } from './metadata/lifecycle/policy-commands.ts';
 import { resizeIndex } from './metadata/resize.ts';
 import { rollover } from './metadata/rollover.ts';
+import { deleteScript, putScript } from './metadata/stored-scripts.ts';
 import {
   deleteTemplates,
   putComponentTemplate,
@@ -50,6 +51,8 @@ const COMMANDS = {
   putPolicy,
   deletePolicy,
   advanceLifecycle,
+  putScript,
+  deleteScript,
 } satisfies Record<string, Handler<never>>;
 
 type Handler<Request> = (

@@ -88,7 +88,7 @@ export class Inheritance {
     const extension = original.name.slice(original.name.lastIndexOf('.'));
     const name = `${term}-${this.#renamed.size + 1}${extension}`;
     const file = this.#renamed.getOrInsert(`${source.shard}/${original.name}`, { ...original, name });
-    progress.needs([file], [file]);
+    progress.needs([file], [{ file }]);
     let offset = copy.missingFiles([file])[0]?.offset ?? file.size;
     while (offset < file.size) {
       const isRemote = copiesOf(node.cluster.state, source)?.[0].node !== node.cluster.node.id;

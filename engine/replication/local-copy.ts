@@ -1,4 +1,5 @@
 import { isError, reasonOf } from '../base/errors.ts';
+import { hashLayoutOf } from '../cluster/metadata/hash-routing.ts';
 import type { AssignedCopy, ShardId } from '../cluster/routing.ts';
 import type { Shard } from '../cluster/shard-changes.ts';
 import type { IndexMetadata } from '../cluster/state.ts';
@@ -7,6 +8,7 @@ import { filesOf } from '../shard/manifest.ts';
 import { type CopyReport, isRetryable } from './actions.ts';
 import type { CopyDirectory } from './copy-directories.ts';
 import { configOf } from './index-config.ts';
+import { Inheritance } from './inheritance.ts';
 import type { NodeServices } from './node-services.ts';
 import { PrimaryRole } from './primary-role.ts';
 import { RecoveryProgress } from './recovery-progress.ts';
@@ -167,7 +169,26 @@ export class LocalCopy {
       await directories.remove(this.shardId);
       await this.#openDirectory();
     }
+    if (source === 'empty') await this.#inherit();
     if (source === 'empty') await this.#claimDirectory();
+  }
+
+  /** A new primary of a shrunken, split or cloned index starts with its source's segments. */
+  async #inherit(): Promise<void> {
+    const { index, shard, routing } = this.#assignment;
+    const { copy, shardId } = this;
+    if (!copy || !index.resizeSource || routing.unassigned?.reason === 'MANUAL_ALLOCATION') return;
+    const isClosed = (): boolean => this.#closed !== undefined;
+    const heir = {
+      node: this.#node,
+      index,
+      shardId,
+      term: shard.primaryTerm,
+      copy,
+      progress: this.#progress,
+      isClosed,
+    };
+    await new Inheritance(heir).takeFrom(index.resizeSource);
   }
 
   async #openDirectory(): Promise<void> {
@@ -214,6 +235,9 @@ export class LocalCopy {
     this.#progress.needs(filesOf(copy.manifest), []);
     this.#progress.expects(replayed);
     await role.begin();
+    const { index, routing } = this.#assignment;
+    const isSplit = routing.source === 'empty' && index.resizeSource && index.resizeSource.shards < index.shards.length;
+    if (isSplit) await role.keepOwnDocuments(hashLayoutOf(index));
     this.#progress.recovered(replayed);
     this.#progress.enter('finalize');
     this.#announce(role).catch((error) => {

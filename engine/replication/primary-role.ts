@@ -1,8 +1,10 @@
 import { sleep } from '../base/clock.ts';
 import { illegalArgument, isError, SherdError } from '../base/errors.ts';
+import type { HashLayout } from '../base/routing-hash.ts';
+import { checkBlocks } from '../cluster/metadata/blocks.ts';
 import { isActive, targetOf, withoutTargets } from '../cluster/routing.ts';
 import type { Shard } from '../cluster/shard-changes.ts';
-import type { ForceMergeOptions, Primary, PrimaryHooks } from '../shard/copy.ts';
+import type { Checkpoint, ForceMergeOptions, Primary, PrimaryHooks } from '../shard/copy.ts';
 import type { GetResult } from '../shard/documents.ts';
 import type { CopyCounts, LeaseRequest, ShardGetRequest, ShardWriteReply, ShardWriteRequest } from './actions.ts';
 import type { Leadership } from './follower.ts';
@@ -67,6 +69,9 @@ export class PrimaryRole {
       const delay = this.#group.writeDelay;
       if (delay > 0) await sleep(this.#leader.node.clock, delay, this.#ended.signal);
       const { results, seqNo } = await this.#gate.pass(async () => {
+        // Checked at the gate, so that `settle` leaves no write that came before a block still on its way.
+        const { state } = this.#leader.node.cluster;
+        checkBlocks(state, state.indices.get(this.#leader.shardId.index), 'write');
         const round = this.#group.beginRound();
         const answer = await primary.write(request);
         await this.#group.awaitHeld(answer.seqNo, round);
@@ -88,6 +93,29 @@ export class PrimaryRole {
       const { results, seqNo } = await primary.get(items);
       await this.#group.awaitHeld(seqNo, round);
       return results;
+    });
+  }
+
+  /** For the shards that are made from this one: lets the writes under way end, and shows them all. */
+  settle(): Promise<Checkpoint> {
+    return this.#serve(async (primary) => {
+      const release = this.#gate.hold();
+      await this.#gate.drained().finally(release);
+      await primary.refresh();
+      const pin = this.#leader.copy.pin();
+      try {
+        return pin.checkpoint();
+      } finally {
+        pin.release();
+      }
+    });
+  }
+
+  /** After a split. It is flushed at once, as no log could bring these deletes back. */
+  keepOwnDocuments(layout: HashLayout): Promise<void> {
+    return this.#serve(async (primary) => {
+      await primary.keepOwnDocuments(layout);
+      await primary.flush();
     });
   }
 

@@ -1,4 +1,3 @@
-import { checkBlocks } from '../cluster/metadata/blocks.ts';
 import { indexClosed } from '../cluster/metadata/resolve.ts';
 import { waitForActiveShards } from '../cluster/metadata/settings.ts';
 import type { ShardId } from '../cluster/routing.ts';
@@ -12,6 +11,7 @@ import {
   type ShardRequest,
   writeShard,
 } from './actions.ts';
+import { readShardFile, settleShard } from './inheritance.ts';
 import type { LocalCopy } from './local-copy.ts';
 import type { NodeServices } from './node-services.ts';
 import type { PrimaryRole } from './primary-role.ts';
@@ -59,7 +59,6 @@ export function handleShardActions(node: NodeServices, find: FindCopy): void {
 
   handle(writeShard, async (local, request) => {
     const primary = await local.asPrimary();
-    checkBlocks(node.cluster.state, local.index, 'write');
     return primary.write(request, request.waitForActiveShards ?? waitForActiveShards.get(local.index.settings));
   });
   handle(getFromShard, async (local, request) =>
@@ -68,6 +67,12 @@ export function handleShardActions(node: NodeServices, find: FindCopy): void {
       : local.searchable().getVisible(request.items),
   );
   onPrimary(refreshShard, (primary) => primary.refresh());
+  handle(settleShard, async (local, { shardId, stateVersion }) => {
+    // Until this node knows of the write block, it may still take writes.
+    if (node.cluster.state.version < stateVersion) throw copyNotHere(shardId);
+    return (await local.asPrimary()).settle();
+  });
+  handle(readShardFile, async (local, { name, offset, length }) => local.searchable().readFile(name, offset, length));
   onPrimary(flushShard, (primary) => primary.flush());
   onPrimary(forceMergeShard, (primary, options) => primary.forceMerge(options));
   onPrimary(leaseShardLog, (primary, request) => primary.lease(request));

@@ -25,13 +25,14 @@ export class RestRequest {
   readonly method: Method;
   readonly path: string;
   /** Each becomes a `Warning` header of the reply. */
-  readonly warnings: string[] = [];
+  readonly warnings: string[];
 
   readonly #parts: RequestParts;
   readonly #read = new Set<string>();
   #bodyRead = false;
 
-  constructor(parts: RequestParts) {
+  constructor(parts: RequestParts, warnings: string[] = []) {
+    this.warnings = warnings;
     this.#parts = parts;
     this.method = parts.method;
     this.path = parts.path;

@@ -1,7 +1,10 @@
 import { illegalArgument, reasonOf, SherdError } from '../../base/errors.ts';
 import type { JsonObject } from '../../base/json.ts';
+import { compileQuery } from '../../search/query/compile-query.ts';
 import { parseQuery } from '../../search/query/parse-query.ts';
+import { QueryContext } from '../../search/query-context.ts';
 import type { ClusterState, IndexMetadata } from '../state.ts';
+import { mappingOf } from './index-mapping.ts';
 import { type AliasMember, aliasesOf, holderNamed, isDataStream } from './lookup.ts';
 import { invalidAliasName } from './names.ts';
 
@@ -28,10 +31,32 @@ export function checkAliases(state: ClusterState, names: Iterable<string>): void
   }
 }
 
-/** A filter that cannot run against the index's mapping would fail every search through its alias. */
-export function checkAliasFilter(_index: IndexMetadata, alias: string, filter: JsonObject, _now: number): void {
+/** A filter that does not compile against the index's mapping would fail every search through its alias. */
+export function checkAliasFilter(index: IndexMetadata, alias: string, filter: JsonObject, now: number): void {
+  const { name, uuid, settings, shards } = index;
+  const mapping = mappingOf(index);
+  const emptyShard = {
+    index: name,
+    indexUuid: uuid,
+    shard: 0,
+    shardCount: shards.length,
+    nodeId: '',
+    mapping,
+    settings,
+    segments: [],
+  };
+  const context = new QueryContext(emptyShard, { now }, { elapsed: () => 0, isCancelled: () => false });
+  whileChecking(alias, () => compileQuery(parseQuery(filter), context));
+}
+
+/** For a filter whose mapping is not known yet. */
+export function checkFilterSyntax(alias: string, filter: JsonObject): void {
+  whileChecking(alias, () => parseQuery(filter));
+}
+
+function whileChecking(alias: string, check: () => unknown): void {
   try {
-    parseQuery(filter);
+    check();
   } catch (cause) {
     throw illegalArgument(`failed to parse filter for alias [${alias}]: ${reasonOf(cause)}`, { cause });
   }

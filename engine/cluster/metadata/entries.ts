@@ -57,7 +57,6 @@ export interface StoredPolicy {
 export interface StoredScript {
   readonly lang: string;
   readonly source: string;
-  readonly options?: JsonObject;
 }
 
 export interface Rollover {

@@ -7,7 +7,7 @@ import { withoutBackingIndex, withStream } from './data-streams.ts';
 import { parentStream } from './lookup.ts';
 import { shrunkenName } from './resize.ts';
 import { type IndexSelection, resolveIndices, resolveReaches, selectsAll } from './resolve.ts';
-import { creationDate, destructiveRequiresName } from './settings.ts';
+import { destructiveRequiresName } from './settings.ts';
 
 export interface OnIndices {
   readonly selection: IndexSelection;
@@ -20,11 +20,13 @@ export function deleteIndices(state: ClusterState, { selection }: OnIndices, { n
   if (stream)
     throw illegalArgument(`[${stream.name}] is a data stream; delete it with DELETE /_data_stream/${stream.name}`);
   const indices = new Set(reaches.filter(({ index, holder }) => holder === index).map(({ index }) => index));
-  // A target is younger than its source, so the two can go in one request.
-  const youngestFirst = [...indices].sort(
-    (left, right) => creationDate.get(right.settings) - creationDate.get(left.settings),
-  );
-  return youngestFirst.reduce((next, index) => removeIndex(next, index, now), state);
+  // The targets of resizes go first, so that one request can take them with their sources.
+  const ordered = [...indices].sort((left, right) => Number(isBeingMade(right)) - Number(isBeingMade(left)));
+  return ordered.reduce((next, index) => removeIndex(next, index, now), state);
+}
+
+function isBeingMade({ resizeSource, shards }: IndexMetadata): boolean {
+  return resizeSource !== undefined && shards.some(({ inSync }) => inSync.length === 0);
 }
 
 /** Takes the index out of its data stream too, and with it goes the copy that a policy was still shrinking it into. */
@@ -37,7 +39,7 @@ export function removeIndex(state: ClusterState, index: IndexMetadata, now: numb
     if (target.resizeSource?.uuid !== index.uuid) continue;
     if (target.name === shrunkenName(index)) {
       next = withoutIndex(next, target, now);
-    } else if (target.shards.some(({ inSync }) => inSync.length === 0)) {
+    } else if (isBeingMade(target)) {
       throw illegalArgument(
         `index [${index.name}] cannot be deleted while [${target.name}] is still being made from it`,
       );

@@ -49,6 +49,8 @@ export const lifecycleName = setting('index.lifecycle.name', '', 'dynamic', text
 export const rolloverAlias = setting('index.lifecycle.rollover_alias', '', 'dynamic', text);
 export const originationDate = integerSetting('index.lifecycle.origination_date', -1, 'dynamic', TIMESTAMP);
 export const indexingComplete = booleanSetting('index.lifecycle.indexing_complete', false, 'dynamic');
+/** Notes that are kept with an index, and mean nothing to it. */
+const indexNotes = setting('index.metadata.*', '', 'dynamic', text);
 
 export const indexSettings: readonly Setting<unknown>[] = [
   numberOfShards,
@@ -67,6 +69,7 @@ export const indexSettings: readonly Setting<unknown>[] = [
   rolloverAlias,
   originationDate,
   indexingComplete,
+  indexNotes,
 ];
 
 /** The name as it was asked for, date math and all. Rollover counts on from it. */
@@ -85,6 +88,7 @@ export const rolloverNeedsDocuments = booleanSetting(
   true,
   'dynamic',
 );
+export const maxScriptBytes = integerSetting('script.max_size_in_bytes', 65_535, 'dynamic');
 /** Notes that users keep in the cluster. */
 const userMetadata = setting('cluster.metadata.*', '', 'dynamic', text);
 
@@ -95,5 +99,6 @@ export const clusterSettings: readonly Setting<unknown>[] = [
   clusterReadOnlyAllowDelete,
   lifecyclePollInterval,
   rolloverNeedsDocuments,
+  maxScriptBytes,
   userMetadata,
 ];

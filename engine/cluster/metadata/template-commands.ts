@@ -1,12 +1,16 @@
 import { illegalArgument, reasonOf, SherdError } from '../../base/errors.ts';
 import { isWildcard, matchesAnyWildcard, matchesWildcard } from '../../base/wildcard.ts';
+import { mergeMappings } from '../../mapping/merge-mappings.ts';
 import type { CommandContext } from '../command.ts';
 import { type ClusterState, type IndexMetadata, withEntry, withoutEntry } from '../state.ts';
+import { checkFilterSyntax } from './alias-rules.ts';
 import { checkBlocks } from './blocks.ts';
 import { buildIndex } from './create-index.ts';
+import { isDateMathName } from './date-math-name.ts';
 import type { ComponentTemplate, IndexDefinition, IndexTemplate, LegacyTemplate } from './entries.ts';
-import { caseProblem, nameProblem } from './names.ts';
+import { caseProblem, nameProblem, validateAliasName } from './names.ts';
 import { indexCatalogue } from './setting-catalogue.ts';
+import { applySettingChanges } from './settings-json.ts';
 import { composeDefinitions, layersOf, matchingTemplate } from './templates.ts';
 
 export type TemplateKind = 'legacyTemplates' | 'componentTemplates' | 'indexTemplates';
@@ -24,14 +28,10 @@ const KIND_NAMES = {
   indexTemplates: 'index template',
 };
 
-export function putLegacyTemplate(
-  state: ClusterState,
-  request: PutTemplate<LegacyTemplate>,
-  { now }: CommandContext,
-): ClusterState {
+export function putLegacyTemplate(state: ClusterState, request: PutTemplate<LegacyTemplate>): ClusterState {
   const { name, template } = request;
   checkPut(state, 'legacyTemplates', request, template.patterns);
-  sampleIndex([template.definition], now);
+  checkPart(template.definition);
   return withEntry(state, 'legacyTemplates', name, template);
 }
 
@@ -42,7 +42,7 @@ export function putComponentTemplate(
 ): ClusterState {
   const { name, template } = request;
   checkPut(state, 'componentTemplates', request, []);
-  sampleIndex([template.definition], now);
+  checkPart(template.definition);
   const next = withEntry(state, 'componentTemplates', name, template);
   for (const [user, indexTemplate] of next.indexTemplates) {
     if (indexTemplate.composedOf.includes(name)) checkComposition(next, user, indexTemplate, now);
@@ -133,6 +133,16 @@ function checkPut(
   for (const pattern of patterns) {
     const patternProblem = nameProblem(pattern.replaceAll('*', 'x'));
     if (patternProblem !== undefined) throw invalidTemplate(name, `index_pattern [${pattern}] ${patternProblem}`);
+  }
+}
+
+/** Other templates may supply the rest, so this asks only what must hold of the part alone. */
+function checkPart({ settings, mappings = {}, aliases }: IndexDefinition): void {
+  indexCatalogue.validate(settings);
+  mergeMappings({}, mappings, applySettingChanges({}, settings));
+  for (const [alias, { filter }] of aliases) {
+    if (!isDateMathName(alias)) validateAliasName(alias);
+    if (filter) checkFilterSyntax(alias, filter);
   }
 }
 

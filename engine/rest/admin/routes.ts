@@ -13,6 +13,7 @@ import { recoveryRoutes } from './recovery.ts';
 import { resizeRoutes } from './resize.ts';
 import { resolveIndexRoutes } from './resolve-index.ts';
 import { rolloverRoutes } from './rollover.ts';
+import { scriptRoutes } from './scripts.ts';
 import { searchShardsRoutes } from './search-shards.ts';
 import { settingsRoutes } from './settings.ts';
 import { templateRoutes } from './templates.ts';
@@ -29,6 +30,7 @@ export const adminRoutes: readonly Route[] = [
   ...rolloverRoutes,
   ...resizeRoutes,
   ...lifecycleRoutes,
+  ...scriptRoutes,
   ...clusterStateRoutes,
   ...searchShardsRoutes,
   ...indexStatsRoutes,

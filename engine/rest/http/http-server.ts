@@ -5,8 +5,10 @@ import Fastify, { type FastifyInstance, type FastifyReply, type FastifyRequest }
 import { illegalArgument, SherdError } from '../../base/errors.ts';
 import type { NodeContext } from '../../coordinator/node-context.ts';
 import { errorReply } from '../error-reply.ts';
-import { RestRequest } from '../rest-request.ts';
-import { type Method, RestReply, type Route } from '../route.ts';
+import type { Rewritten } from '../legacy/rewrite.ts';
+import { mayBeMisread, mayBeOldForm } from '../legacy/suspicion.ts';
+import { type RequestParts, RestRequest } from '../rest-request.ts';
+import { type Method, type Outcome, RestReply, type Route } from '../route.ts';
 import { AUTHENTICATION_CHALLENGE, authenticate, type Credentials } from './basic-auth.ts';
 import { type ReplyStyle, readReplyStyle, writeReply } from './reply-writer.ts';
 import { readBody } from './request-body.ts';
@@ -30,6 +32,7 @@ const IDLE_CONNECTION_MS = 10 * 60_000;
  */
 export class HttpServer {
   readonly #options: HttpOptions;
+  readonly #routes: readonly Route[];
   readonly #app: FastifyInstance;
   readonly #starting = Promise.withResolvers<NodeContext>();
   #node: NodeContext | undefined;
@@ -42,6 +45,7 @@ export class HttpServer {
 
   private constructor(options: HttpOptions, server: Server, routes: readonly Route[]) {
     this.#options = options;
+    this.#routes = routes;
     this.#app = Fastify({
       serverFactory: (handler) => server.on('request', handler),
       exposeHeadRoutes: false,
@@ -87,12 +91,19 @@ export class HttpServer {
   async #answer(incoming: FastifyRequest, reply: FastifyReply, parse: Route['parse']): Promise<void> {
     const [path, query] = splitUrl(incoming.url);
     let style: ReplyStyle = {};
-    let warnings: readonly string[] = [];
+    const warnings: string[] = [];
+    const perform = async (parts: RequestParts, parseParts: Route['parse']): Promise<Outcome> => {
+      const request = new RestRequest(parts, warnings);
+      style = readReplyStyle(request);
+      const operation = parseParts(request);
+      request.finish();
+      return operation(this.#node ?? (await this.#starting.promise));
+    };
     try {
       const { credentials } = this.#options;
       if (credentials) authenticate(incoming.headers.authorization, credentials(), path);
       let hangUp: AbortSignal | undefined;
-      const request = new RestRequest({
+      const parts: RequestParts = {
         method: incoming.method as Method,
         path,
         pathParameters: incoming.params as Record<string, string>,
@@ -100,12 +111,15 @@ export class HttpServer {
         headers: incoming.headers,
         body: await readBody(incoming.raw),
         hangUp: () => (hangUp ??= hangUpSignal(reply.raw)),
+      };
+      const early = mayBeMisread(parts) ? await this.#rewrite(parts, warnings) : undefined;
+      const outcome = await perform(early?.parts ?? parts, early?.parse ?? parse).catch(async (refusal) => {
+        const late = !early && mayBeOldForm(refusal) ? await this.#rewrite(parts, warnings) : undefined;
+        if (!late) throw refusal;
+        reply.removeHeader('allow');
+        return perform(late.parts, late.parse);
       });
-      warnings = request.warnings;
-      style = readReplyStyle(request);
-      const operation = parse(request);
-      request.finish();
-      await writeReply(reply, await operation(this.#node ?? (await this.#starting.promise)), style, warnings);
+      await writeReply(reply, outcome, style, warnings);
     } catch (error) {
       if (!(error instanceof SherdError))
         this.#node?.logger.error({ err: error, path }, 'a request failed unexpectedly');
@@ -113,6 +127,11 @@ export class HttpServer {
       if (json.status === 401) reply.header('www-authenticate', AUTHENTICATION_CHALLENGE);
       await writeReply(reply, new RestReply(json.status, { json }), { pretty: style.pretty }, warnings);
     }
+  }
+
+  async #rewrite(parts: RequestParts, warnings: string[]): Promise<Rewritten | undefined> {
+    const { rewriteOldForms } = await import('../legacy/rewrite.ts');
+    return rewriteOldForms(parts, await this.#starting.promise, this.#routes, warnings);
   }
 
   #refuse(request: FastifyRequest, reply: FastifyReply, error: unknown): void {

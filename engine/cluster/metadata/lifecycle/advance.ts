@@ -34,15 +34,17 @@ export function advanceLifecycle(
   context: CommandContext,
 ): ClusterState {
   let next = state;
+  let subject = { name: request.index, uuid: request.uuid };
   for (;;) {
-    const index = next.indices.get(request.index);
-    if (index?.uuid !== request.uuid || !isManaged(index)) return next;
+    const index = next.indices.get(subject.name);
+    if (index?.uuid !== subject.uuid || !isManaged(index)) return next;
     const step = nextStep(next, index, context.now, request.observed);
     if (step.type === 'wait') return withFailure(next, index, undefined);
     if (step.type === 'measure' || step.type === 'forcemerge')
       return request.failure ? withFailure(next, index, request.failure) : next;
     try {
       next = take(next, index, step, request.observed, context);
+      if (step.type === 'swap') subject = step.shrunken;
     } catch (error) {
       const { type, reason } = toErrorRecord(error);
       return withFailure(next, index, { type, reason });
