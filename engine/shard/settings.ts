@@ -22,6 +22,11 @@ export const expungeDeletesAllowed = integerSetting('index.merge.policy.expunge_
   max: 100,
 });
 
+/** Ceilings on a shard's concurrent merges. It runs one at a time, which keeps within any of them. */
+const mergeCeilings = ['max_thread_count', 'max_merge_count'].map((name) =>
+  integerSetting(`index.merge.scheduler.${name}`, 1, 'dynamic', { min: 1 }),
+);
+
 export const indexSettings = [
   refreshInterval,
   maxRefreshListeners,
@@ -36,4 +41,5 @@ export const indexSettings = [
   maxMergedSegment,
   deletesAllowed,
   expungeDeletesAllowed,
+  ...mergeCeilings,
 ];

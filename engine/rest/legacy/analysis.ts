@@ -41,7 +41,7 @@ export function withRoomForNgrams(settings: SettingChanges, warn: Warn): Setting
   const spreads = Object.keys(settings)
     .filter((key) => /^index\.analysis\.(tokenizer|filter)\.[^.]+\.type$/.test(key) && settings[key] === 'ngram')
     .map((key) => number(key.replace(/type$/, 'max_gram'), 2) - number(key.replace(/type$/, 'min_gram'), 1));
-  const widest = spreads.reduce((most, spread) => (spread > most ? spread : most), 0);
+  const widest = spreads.reduce((most, spread) => Math.max(most, spread), 0);
   if (widest <= number(MAX_NGRAM_DIFF, 1)) return settings;
   warn(`an n-gram spread above [${MAX_NGRAM_DIFF}]`, `set that to [${widest}]`);
   return { ...settings, [MAX_NGRAM_DIFF]: String(widest) };
