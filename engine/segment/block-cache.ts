@@ -1,0 +1,136 @@
+export const PAGE_BYTES = 16384;
+
+/** Names one file's content, alike in every thread. */
+export interface CacheKey {
+  readonly keyHigh: number;
+  readonly keyLow: number;
+}
+
+const WAYS = 8;
+
+// The words of the header.
+const FRAMES_USED = 0;
+const CLOCK = 1;
+const HEADER_WORDS = 16;
+
+// The words of a slot. PAGE and FRAME count from 1, so that a zeroed slot is empty.
+const VERSION = 0;
+const PAGE = 1;
+const KEY_HIGH = 2;
+const KEY_LOW = 3;
+const FRAME = 4;
+const LAST_USE = 5;
+const SLOT_WORDS = 6;
+
+const SET_BYTES = WAYS * (4 * SLOT_WORDS + PAGE_BYTES);
+
+/** Where loads may overtake one another, an atomic store keeps the reads of a page before the check of its version. */
+const FENCE = process.arch === 'x64' ? undefined : new Int32Array(new SharedArrayBuffer(4));
+
+/**
+ * Verified pages of segment files, shared by all of a node's threads; each thread wraps the one buffer.
+ *
+ *     header | slots, in sets of eight | frames
+ *
+ * A page can stand in any slot of one set, and replaces the one least recently used. A slot takes the next frame when
+ * first filled, so memory is touched only as it is needed. Nobody waits and nothing is pinned: a slot's version is odd
+ * while it is being rewritten, and a reader that finds the version changed after reading discards what it read.
+ */
+export class BlockCache {
+  readonly buffer: ArrayBufferLike;
+  readonly bytes: Buffer;
+  readonly #words: Int32Array;
+  readonly #setCount: number;
+  readonly #framesStart: number;
+  #foundSlot = 0;
+  #foundVersion = 0;
+
+  static create(budgetBytes: number): BlockCache {
+    return new BlockCache(new SharedArrayBuffer(sizeFor(budgetBytes)));
+  }
+
+  /** For one thread's one pass over files that searches should not make room for. */
+  static createPrivate(budgetBytes: number): BlockCache {
+    return new BlockCache(new ArrayBuffer(sizeFor(budgetBytes)));
+  }
+
+  constructor(buffer: ArrayBufferLike) {
+    this.buffer = buffer;
+    this.bytes = Buffer.from(buffer);
+    this.#setCount = (buffer.byteLength - 4 * HEADER_WORDS) / SET_BYTES;
+    this.#words = new Int32Array(buffer, 0, HEADER_WORDS + this.#setCount * WAYS * SLOT_WORDS);
+    this.#framesStart = this.#words.byteLength;
+  }
+
+  get usedBytes(): number {
+    return Atomics.load(this.#words, FRAMES_USED) * PAGE_BYTES;
+  }
+
+  /** Where the page starts in `bytes`, or -1. What is read there counts only if `isIntact` holds afterwards. */
+  find(key: CacheKey, page: number): number {
+    const words = this.#words;
+    const first = this.#firstSlot(key, page);
+    for (let slot = first; slot < first + WAYS * SLOT_WORDS; slot += SLOT_WORDS) {
+      if (words[slot + PAGE] !== page + 1) continue;
+      const version = Atomics.load(words, slot + VERSION);
+      if (version & 1 || words[slot + PAGE] !== page + 1) continue;
+      if (words[slot + KEY_HIGH] !== key.keyHigh || words[slot + KEY_LOW] !== key.keyLow) continue;
+      if (words[slot + LAST_USE] !== words[CLOCK]) words[slot + LAST_USE] = words[CLOCK];
+      this.#foundSlot = slot;
+      this.#foundVersion = version;
+      return this.#frameStart(slot);
+    }
+    return -1;
+  }
+
+  /** Whether the page that this thread found last is still in its place. */
+  isIntact(): boolean {
+    if (FENCE) Atomics.store(FENCE, 0, 0);
+    return Atomics.load(this.#words, this.#foundSlot + VERSION) === this.#foundVersion;
+  }
+
+  /** Does nothing if another thread is rewriting the slot. */
+  store(key: CacheKey, page: number, content: Buffer, length: number): void {
+    const words = this.#words;
+    const now = Atomics.add(words, CLOCK, 1);
+    const slot = this.#victim(this.#firstSlot(key, page), now);
+    const version = words[slot + VERSION] & ~1;
+    if (Atomics.compareExchange(words, slot + VERSION, version, version + 1) !== version) return;
+    if (FENCE) Atomics.load(FENCE, 0);
+    if (words[slot + FRAME] === 0) words[slot + FRAME] = Atomics.add(words, FRAMES_USED, 1) + 1;
+    words[slot + PAGE] = page + 1;
+    words[slot + KEY_HIGH] = key.keyHigh;
+    words[slot + KEY_LOW] = key.keyLow;
+    words[slot + LAST_USE] = now;
+    content.copy(this.bytes, this.#frameStart(slot), 0, length);
+    Atomics.store(words, slot + VERSION, version + 2);
+  }
+
+  #victim(first: number, now: number): number {
+    const words = this.#words;
+    let victim = first;
+    let oldest = 0;
+    for (let slot = first; slot < first + WAYS * SLOT_WORDS; slot += SLOT_WORDS) {
+      if (words[slot + VERSION] & 1) continue;
+      if (words[slot + FRAME] === 0) return slot;
+      const age = Math.abs((now - words[slot + LAST_USE]) | 0);
+      if (age < oldest) continue;
+      oldest = age;
+      victim = slot;
+    }
+    return victim;
+  }
+
+  /** A file's pages take consecutive sets, which fills the sets evenly. */
+  #firstSlot({ keyHigh, keyLow }: CacheKey, page: number): number {
+    return HEADER_WORDS + ((((keyHigh ^ keyLow) + page) & 0x7fffffff) % this.#setCount) * WAYS * SLOT_WORDS;
+  }
+
+  #frameStart(slot: number): number {
+    return this.#framesStart + (this.#words[slot + FRAME] - 1) * PAGE_BYTES;
+  }
+}
+
+function sizeFor(budgetBytes: number): number {
+  return 4 * HEADER_WORDS + Math.max(1, Math.floor(budgetBytes / SET_BYTES)) * SET_BYTES;
+}

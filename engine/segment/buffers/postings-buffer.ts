@@ -1,0 +1,187 @@
+import type { TokenBuffer } from '../../analysis/token-buffer.ts';
+import { illegalArgument } from '../../base/errors.ts';
+import type { IndexOptions, SinkField } from '../../mapping/document-sink.ts';
+import { grown, NO_INT32S } from '../arrays.ts';
+import { encodeLength } from '../norms/length-norm.ts';
+import { contentOf, type PostingsContent } from '../postings/postings-layout.ts';
+import type { PostingsWriter } from '../postings/postings-writer.ts';
+import { DROPPED } from '../segment-writer.ts';
+import type { TermsWriter } from '../terms/terms-writer.ts';
+import { sortTerms } from './sort-terms.ts';
+import { TermTable } from './term-table.ts';
+
+const MAX_POSITION = 2 ** 31 - 129;
+
+// The words of a document's entry.
+const DOC = 0;
+const TOKENS_END = 1;
+const LENGTH = 2;
+const ENTRY_WORDS = 3;
+
+/**
+ * One field's tokens, in the order they came. Nothing is inverted until the segment is written, and then by one counting
+ * sort: so adding a token is one hash lookup and an append, and dropping a document costs nothing.
+ *
+ *     tokens      term id | [position] | [start offset | end offset]
+ *     documents   document | where its tokens end | length
+ */
+export class PostingsBuffer {
+  readonly indexOptions: IndexOptions;
+  readonly #content: PostingsContent;
+  readonly #tokenWords: number;
+  readonly #terms = new TermTable();
+  #tokens = NO_INT32S;
+  #tokensEnd = 0;
+  #documents = NO_INT32S;
+  /** Where the last document's entry is. */
+  #entry = -ENTRY_WORDS;
+  #doc = -1;
+  /** Where the last document's next value begins. */
+  #nextPosition = 0;
+  #nextOffset = 0;
+
+  constructor(indexOptions: IndexOptions) {
+    this.indexOptions = indexOptions;
+    this.#content = contentOf(indexOptions);
+    this.#tokenWords = this.#content.hasOffsets ? 4 : this.#content.hasPositions ? 2 : 1;
+  }
+
+  get memoryBytes(): number {
+    return this.#terms.memoryBytes + 4 * (this.#tokensEnd + this.#entry + ENTRY_WORDS);
+  }
+
+  addTerm(doc: number, bytes: Uint8Array, start: number, end: number): void {
+    this.#prepare(doc, 1);
+    this.#tokens[this.#tokensEnd] = this.#terms.intern(bytes, start, end);
+    this.#finishValue(1, 1);
+  }
+
+  addTokens(doc: number, field: SinkField, buffer: TokenBuffer): void {
+    const { count, bytes, termStarts, positions } = buffer;
+    this.#prepare(doc, count);
+    if (count > 0 && this.#nextPosition + positions[count - 1] > MAX_POSITION) {
+      throw illegalArgument(`position overflowed Integer.MAX_VALUE for field '${field.name}'`);
+    }
+    const terms = this.#terms;
+    const tokens = this.#tokens;
+    const words = this.#tokenWords;
+    const firstPosition = this.#nextPosition | 0;
+    let length = 0;
+    for (let index = 0, at = this.#tokensEnd, previous = -1; index < count; index++, at += words) {
+      tokens[at] = terms.intern(bytes, termStarts[index], termStarts[index + 1]);
+      if (words > 1) tokens[at + 1] = firstPosition + positions[index];
+      if (positions[index] !== previous) length++;
+      previous = positions[index];
+    }
+    if (this.#content.hasOffsets) this.#addOffsets(buffer);
+    this.#nextPosition += buffer.positionCount + field.positionGap;
+    this.#nextOffset += buffer.textLength + 1;
+    this.#finishValue(count, length);
+  }
+
+  fillNorms(docMap: Int32Array, norms: Uint8Array): void {
+    const documents = this.#documents;
+    const lastSeen = this.#content.hasFreqs ? undefined : new Int32Array(this.#terms.count).fill(-1);
+    for (let entry = 0, at = 0; entry <= this.#entry; entry += ENTRY_WORDS) {
+      let length = documents[entry + LENGTH];
+      if (lastSeen) {
+        // Without frequencies, the length is the number of distinct terms.
+        for (length = 0; at < documents[entry + TOKENS_END]; at++) {
+          if (lastSeen[this.#tokens[at]] !== entry) length++;
+          lastSeen[this.#tokens[at]] = entry;
+        }
+      }
+      const doc = docMap[documents[entry + DOC]];
+      if (doc !== DROPPED) norms[doc] = encodeLength(length);
+    }
+  }
+
+  write(docMap: Int32Array, writer: TermsWriter): void {
+    const order = sortTerms(this.#terms);
+    const places = this.#placeTerms(order);
+    const occurrences = this.#invert(docMap, places);
+    const { arena, starts } = this.#terms;
+    for (let rank = 0, from = 0; rank < order.length; rank++) {
+      const id = order[rank];
+      this.#writePostings(occurrences, from, places[id], writer.postings);
+      writer.finishTerm(arena.bytes, starts[id], starts[id + 1]);
+      from = places[id];
+    }
+  }
+
+  #prepare(doc: number, tokenCount: number): void {
+    const needed = this.#tokensEnd + tokenCount * this.#tokenWords;
+    if (needed > this.#tokens.length) this.#tokens = grown(this.#tokens, needed);
+    if (doc === this.#doc) return;
+    this.#doc = doc;
+    this.#nextPosition = 0;
+    this.#nextOffset = 0;
+    this.#entry += ENTRY_WORDS;
+    if (this.#entry + ENTRY_WORDS > this.#documents.length) this.#documents = grown(this.#documents, 0);
+    this.#documents[this.#entry + DOC] = doc;
+    this.#documents[this.#entry + TOKENS_END] = this.#tokensEnd;
+  }
+
+  #addOffsets({ count, startOffsets, endOffsets }: TokenBuffer): void {
+    for (let index = 0, at = this.#tokensEnd; index < count; index++, at += 4) {
+      this.#tokens[at + 2] = this.#nextOffset + startOffsets[index];
+      this.#tokens[at + 3] = this.#nextOffset + endOffsets[index];
+    }
+  }
+
+  #finishValue(tokenCount: number, length: number): void {
+    this.#tokensEnd += tokenCount * this.#tokenWords;
+    this.#documents[this.#entry + TOKENS_END] = this.#tokensEnd;
+    this.#documents[this.#entry + LENGTH] += length;
+  }
+
+  /** Where each term's occurrences will begin. */
+  #placeTerms(order: Int32Array): Int32Array {
+    const tokens = this.#tokens;
+    const words = this.#tokenWords;
+    const places = new Int32Array(order.length);
+    for (let at = 0, end = this.#tokensEnd; at < end; at += words) places[tokens[at]] += words;
+    for (let rank = 0, place = 0; rank < order.length; rank++) {
+      const size = places[order[rank]];
+      places[order[rank]] = place;
+      place += size;
+    }
+    return places;
+  }
+
+  /** The tokens by term, each with its new document in place of the term. It moves each place to its term's end. */
+  #invert(docMap: Int32Array, places: Int32Array): Int32Array {
+    const tokens = this.#tokens;
+    const words = this.#tokenWords;
+    const documents = this.#documents;
+    const occurrences = new Int32Array(this.#tokensEnd);
+    for (let entry = 0, at = 0; entry <= this.#entry; entry += ENTRY_WORDS) {
+      const doc = docMap[documents[entry + DOC]];
+      for (const end = documents[entry + TOKENS_END]; at < end; at += words) {
+        const place = places[tokens[at]];
+        places[tokens[at]] = place + words;
+        occurrences[place] = doc;
+        for (let word = 1; word < words; word++) occurrences[place + word] = tokens[at + word];
+      }
+    }
+    return occurrences;
+  }
+
+  #writePostings(occurrences: Int32Array, from: number, to: number, postings: PostingsWriter): void {
+    const words = this.#tokenWords;
+    const { hasFreqs, hasPositions, hasOffsets } = this.#content;
+    const { positions } = postings;
+    for (let start = from, end = from; start < to; start = end) {
+      const doc = occurrences[start];
+      let freq = 0;
+      for (; end < to && occurrences[end] === doc; end += words) freq++;
+      if (doc === DROPPED) continue;
+      postings.add(doc, hasFreqs ? freq : 1);
+      if (!hasPositions) continue;
+      for (let at = start; at < end; at += words) {
+        positions.add(occurrences[at + 1]);
+        if (hasOffsets) positions.setOffsets(occurrences[at + 2], occurrences[at + 3]);
+      }
+    }
+  }
+}

@@ -1,0 +1,165 @@
+import type { Long } from '../../base/json.ts';
+import { NO_FLOAT64S, NO_INT32S, slabFloat64s, slabInt32s } from '../arrays.ts';
+import { setBits } from '../bits.ts';
+import type { PageReader } from '../file/page-reader.ts';
+import { readNumbers } from '../kernels/packed.ts';
+import {
+  BLOCK_MASK,
+  BLOCK_SHIFT,
+  COLUMN_BLOCK,
+  exactLong,
+  HAS_RESIDUALS,
+  HAS_STARTS,
+  residualOf,
+} from './column-layout.ts';
+import type { ColumnBlocks } from './column-reader.ts';
+
+const ONE_EACH: Int32Array = Int32Array.from({ length: COLUMN_BLOCK + 1 }, (_, slot) => slot);
+const NONE_EACH: Int32Array = new Int32Array(COLUMN_BLOCK + 1);
+
+/** Holds one decoded block of a column. It moves in any direction, and moving may replace its arrays. */
+export class ColumnCursor {
+  /** The nearest doubles. Those of the document in `slot = doc & 1023` are at [starts[slot], starts[slot + 1]). */
+  values = NO_FLOAT64S;
+  starts = NONE_EACH;
+  /** Each document of the block has exactly one value, which is `values[slot]`. */
+  oneEach = false;
+  /** Where the values of the document last sought begin. They ascend. */
+  start = 0;
+  readonly #file: PageReader;
+  readonly #blocks: ColumnBlocks;
+  readonly #segmentDocCount: number;
+  #block = -1;
+  #ownStarts = NO_INT32S;
+  #residuals = NO_INT32S;
+  #hasResiduals = false;
+
+  constructor(file: PageReader, blocks: ColumnBlocks, segmentDocCount: number) {
+    this.#file = file;
+    this.#blocks = blocks;
+    this.#segmentDocCount = segmentDocCount;
+  }
+
+  load(block: number): void {
+    if (block !== this.#block) this.#decode(block);
+  }
+
+  /** Returns how many values the document has. */
+  seek(doc: number): number {
+    this.load(doc >>> BLOCK_SHIFT);
+    const slot = doc & BLOCK_MASK;
+    this.start = this.starts[slot];
+    return this.starts[slot + 1] - this.start;
+  }
+
+  /** The exact value behind `values[index]` in a column of longs. */
+  longAt(index: number): Long {
+    return exactLong(this.values[index], this.residualAt(index));
+  }
+
+  /** What the exact value exceeds `values[index]` by. */
+  residualAt(index: number): number {
+    return this.#hasResiduals ? this.#residuals[index] : 0;
+  }
+
+  /** One value for each of `count` ascending documents, or NaN. */
+  read(docs: Int32Array, count: number, out: Float64Array, pick: 'min' | 'max' = 'min'): void {
+    for (let index = 0; index < count; ) {
+      this.load(docs[index] >>> BLOCK_SHIFT);
+      const { values, starts } = this;
+      const last = docs[index] | BLOCK_MASK;
+      if (this.oneEach) {
+        for (; index < count && docs[index] <= last; index++) out[index] = values[docs[index] & BLOCK_MASK];
+        continue;
+      }
+      for (; index < count && docs[index] <= last; index++) {
+        const start = starts[docs[index] & BLOCK_MASK];
+        const end = starts[(docs[index] & BLOCK_MASK) + 1];
+        out[index] = start === end ? Number.NaN : values[pick === 'min' ? start : end - 1];
+      }
+    }
+  }
+
+  /**
+   * Sets bit `doc - base` for each document in [from, to) that has a value in [min, max]. An absent bound is open, and
+   * `base` is a multiple of 32.
+   */
+  markRange(min: Long | undefined, max: Long | undefined, from: number, to: number, bits: Int32Array, base: number) {
+    const low = Number(min ?? Number.NEGATIVE_INFINITY);
+    const high = Number(max ?? Number.POSITIVE_INFINITY);
+    const lowResidual = residualOf(min ?? 0);
+    const highResidual = residualOf(max ?? 0);
+    const { docCounts, mins, maxes } = this.#blocks;
+    for (let start = from, end = 0; start < to; start = end) {
+      const block = start >>> BLOCK_SHIFT;
+      end = Math.min(to, (start | BLOCK_MASK) + 1);
+      if (docCounts[block] === 0 || maxes[block] < low || mins[block] > high) continue;
+      if (docCounts[block] === this.#spanOf(block) && mins[block] > low && maxes[block] < high) {
+        setBits(bits, start - base, end - base);
+        continue;
+      }
+      this.load(block);
+      if (this.oneEach && !this.#hasResiduals && lowResidual === 0 && highResidual === 0) {
+        this.#markSingles(low, high, start, end, bits, base);
+        continue;
+      }
+      const { values, starts } = this;
+      for (let doc = start; doc < end; doc++) {
+        for (let index = starts[doc & BLOCK_MASK]; index < starts[(doc & BLOCK_MASK) + 1]; index++) {
+          const value = values[index];
+          if (value < low || (value === low && this.residualAt(index) < lowResidual)) continue;
+          if (value > high || (value === high && this.residualAt(index) > highResidual)) break;
+          bits[(doc - base) >>> 5] |= 1 << doc;
+        }
+      }
+    }
+  }
+
+  /** A word at a time and without branches, since a filter's outcome is hard to predict. */
+  #markSingles(low: number, high: number, from: number, to: number, bits: Int32Array, base: number): void {
+    const { values } = this;
+    for (let doc = from; doc < to; ) {
+      const at = (doc - base) >>> 5;
+      let word = 0;
+      for (const end = Math.min(to, (doc | 31) + 1); doc < end; doc++) {
+        const value = values[doc & BLOCK_MASK];
+        word |= (+(value >= low) & +(value <= high)) << doc;
+      }
+      bits[at] |= word;
+    }
+  }
+
+  #decode(block: number): void {
+    this.#block = -1;
+    this.oneEach = false;
+    this.starts = NONE_EACH;
+    if (this.#blocks.docCounts[block] > 0) this.#decodeValues(this.#blocks.addresses[block], this.#spanOf(block));
+    this.#block = block;
+  }
+
+  #decodeValues(blockAddress: number, span: number): void {
+    const file = this.#file;
+    const flags = file.int32(blockAddress);
+    let address = blockAddress + 1;
+    let size = span;
+    if (flags & HAS_STARTS) {
+      if (this.#ownStarts === NO_INT32S) this.#ownStarts = slabInt32s(COLUMN_BLOCK + 1);
+      size = file.int32(address);
+      address = readNumbers(file, address + 4, span, this.#ownStarts);
+      this.starts = this.#ownStarts.fill(size, span);
+    } else {
+      this.oneEach = true;
+      this.starts = ONE_EACH;
+    }
+    if (size > this.values.length) this.values = slabFloat64s(Math.max(size, 2 * this.values.length));
+    address = readNumbers(file, address, size, this.values);
+    this.#hasResiduals = (flags & HAS_RESIDUALS) !== 0;
+    if (!this.#hasResiduals) return;
+    if (size > this.#residuals.length) this.#residuals = slabInt32s(this.values.length);
+    readNumbers(file, address, size, this.#residuals);
+  }
+
+  #spanOf(block: number): number {
+    return Math.min(COLUMN_BLOCK, this.#segmentDocCount - block * COLUMN_BLOCK);
+  }
+}

@@ -1,0 +1,55 @@
+// A block of ascending documents is either its packed gaps, or, where that is about as small, a bit set:
+//
+//     BIT_SET | byte count   bytes, the first of which holds the document after the previous block's last
+
+import { differences, pack, prefixSum, unpack } from './packing';
+import { ENCODED, INTEGERS } from './regions';
+
+const BIT_SET: u32 = 0x80;
+const MAX_BITS_PER_DOCUMENT: u32 = 5;
+
+/** For each byte, the places of its set bits. */
+const SET_BITS: usize = memory.data(8 * 256, 16);
+for (let byte: u32 = 0; byte < 256; byte++) {
+  for (let rest = byte, at = SET_BITS + 8 * byte; rest; rest &= rest - 1) store<u8>(at++, ctz(rest));
+}
+
+export function packDocs(count: u32, previous: i32): u32 {
+  const base = (previous + 1) & ~7;
+  const last = load<i32>(INTEGERS + 4 * (count - 1));
+  const span = u32(last - previous);
+  // An unbroken run packs into one byte.
+  if (count < 128 || span === count || span > count * MAX_BITS_PER_DOCUMENT) {
+    differences(INTEGERS, count, previous, 1);
+    return u32(pack(INTEGERS, count, ENCODED) - ENCODED);
+  }
+  const size = (u32(last - base) >> 3) + 1;
+  store<u8>(ENCODED, BIT_SET | size);
+  memory.fill(ENCODED + 1, 0, size);
+  for (let index: u32 = 0; index < count; index++) {
+    const bit = u32(load<i32>(INTEGERS + 4 * index) - base);
+    const byte = ENCODED + 1 + (bit >> 3);
+    store<u8>(byte, u32(load<u8>(byte)) | (1 << (bit & 7)));
+  }
+  return 1 + size;
+}
+
+export function unpackDocs(count: u32, previous: i32): u32 {
+  const header = u32(load<u8>(ENCODED));
+  if (header < BIT_SET) {
+    const end = unpack(ENCODED, count, INTEGERS);
+    prefixSum(INTEGERS, count, previous, 1);
+    return u32(end - ENCODED);
+  }
+  const size = header - BIT_SET;
+  let base = i32x4.splat((previous + 1) & ~7);
+  for (let index: u32 = 0, output = INTEGERS; index < size; index++) {
+    const byte = u32(load<u8>(ENCODED + 1 + index));
+    const places = v128.load8x8_u(SET_BITS + 8 * byte);
+    v128.store(output, i32x4.add(base, i32x4.extend_low_i16x8_u(places)));
+    v128.store(output, i32x4.add(base, i32x4.extend_high_i16x8_u(places)), 16);
+    output += 4 * popcnt(byte);
+    base = i32x4.add(base, i32x4.splat(8));
+  }
+  return 1 + size;
+}

@@ -1,0 +1,113 @@
+// The LZ4 block format, for at most 64 KB. A sequence is:
+//
+//     literal count << 4 | match length - 4   [more count]   literals   distance (u16)   [more length]
+
+import { ENCODED, PLAIN } from './regions';
+
+const MIN_MATCH: u32 = 4;
+/** The format ends a block with this many literals, and starts no match in the last LAST_MATCH bytes. */
+const LAST_LITERALS: u32 = 5;
+const LAST_MATCH: u32 = 12;
+
+const HASH_BITS: u32 = 13;
+/** Where each hash of four bytes was last seen. */
+const SEEN: usize = memory.data(2 << 13, 16);
+
+/** From PLAIN to ENCODED; returns the size. */
+export function compress(length: u32): u32 {
+  memory.fill(SEEN, 0, 2 << HASH_BITS);
+  const end = PLAIN + length;
+  let output = ENCODED;
+  let anchor = PLAIN;
+  for (let at = PLAIN + 1; at + LAST_MATCH <= end; ) {
+    let earlier = exchange(at);
+    if (load<u32>(earlier) !== load<u32>(at)) {
+      // The stride grows over bytes that do not compress.
+      at += 1 + ((at - anchor) >> 7);
+      continue;
+    }
+    let matched = MIN_MATCH + commonLength(earlier + MIN_MATCH, at + MIN_MATCH, end - LAST_LITERALS);
+    for (; at > anchor && earlier > PLAIN && load<u8>(at - 1) === load<u8>(earlier - 1); at--, earlier--) matched++;
+    output = writeLiterals(anchor, u32(at - anchor), min<u32>(matched - MIN_MATCH, 15), output);
+    store<u16>(output, u32(at - earlier));
+    output = writeExcess(matched - MIN_MATCH, output + 2);
+    exchange(at + 1);
+    at += matched;
+    anchor = at;
+    exchange(at - 2);
+    exchange(at - 1);
+  }
+  return u32(writeLiterals(anchor, u32(end - anchor), 0, output) - ENCODED);
+}
+
+/** From ENCODED to PLAIN, until at least `wanted` bytes are there. The input has passed its checksum. */
+export function decompress(wanted: u32): void {
+  const end = PLAIN + wanted;
+  let input = ENCODED;
+  let output = PLAIN;
+  while (output < end) {
+    const token = u32(load<u8>(input++));
+    let count = token >> 4;
+    if (count < 15) {
+      v128.store(output, v128.load(input));
+    } else {
+      do count += load<u8>(input);
+      while (load<u8>(input++) === 255);
+      copyWide(input, output, count);
+    }
+    input += count;
+    output += count;
+    if (output >= end) return;
+
+    const distance = u32(load<u16>(input));
+    const earlier = output - distance;
+    input += 2;
+    count = token & 15;
+    if (count === 15) {
+      do count += load<u8>(input);
+      while (load<u8>(input++) === 255);
+    }
+    count += MIN_MATCH;
+    if (distance >= 16) copyWide(earlier, output, count);
+    else for (let index: u32 = 0; index < count; index++) store<u8>(output + index, load<u8>(earlier + index));
+    output += count;
+  }
+}
+
+/** Notes the four bytes at `at`, and returns the last place that hashed alike. */
+function exchange(at: usize): usize {
+  const slot = SEEN + 2 * ((load<u32>(at) * 0x9e3779b1) >> (32 - HASH_BITS));
+  const earlier = PLAIN + load<u16>(slot);
+  store<u16>(slot, u32(at - PLAIN));
+  return earlier;
+}
+
+function commonLength(earlier: usize, at: usize, end: usize): u32 {
+  const limit = u32(end - at);
+  let length: u32 = 0;
+  for (; length < limit; length += 8) {
+    const difference = load<u64>(earlier + length) ^ load<u64>(at + length);
+    if (difference) return min(limit, length + u32(ctz(difference) >> 3));
+  }
+  return limit;
+}
+
+function writeLiterals(literals: usize, count: u32, matchCode: u32, output: usize): usize {
+  store<u8>(output, (min<u32>(count, 15) << 4) | matchCode);
+  output = writeExcess(count, output + 1);
+  copyWide(literals, output, count);
+  return output + count;
+}
+
+function writeExcess(count: u32, output: usize): usize {
+  if (count < 15) return output;
+  for (count -= 15; count >= 255; count -= 255) store<u8>(output++, 255);
+  store<u8>(output, count);
+  return output + 1;
+}
+
+/** Copies 16 bytes at a time, and so up to 16 too many. */
+function copyWide(from: usize, to: usize, count: u32): void {
+  v128.store(to, v128.load(from));
+  for (let done: u32 = 16; done < count; done += 16) v128.store(to + done, v128.load(from + done));
+}

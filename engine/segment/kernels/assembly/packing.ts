@@ -1,0 +1,144 @@
+// Patched frame of reference, for up to 128 unsigned integers whose number the reader knows:
+//
+//     width | PATCHED?   [patch count]   low bits, little-endian, end to end   (index, next 8 bits) for each patch
+
+import { ENCODED, INTEGERS } from './regions';
+
+const WIDTH_MASK: u32 = 0x3f;
+const PATCHED: u32 = 0x40;
+const MAX_PATCHES: u32 = 16;
+/** Up to this width, a value lies within four bytes wherever it starts. */
+const MAX_LANE_WIDTH: u32 = 25;
+
+const WIDTH_COUNTS: usize = memory.data(48, 16);
+
+/** For each width and each half of a group of eight values: the bytes that each lane takes, and a factor to align it. */
+const LANES: usize = memory.data(64 * 26, 16);
+for (let width: u32 = 1; width <= MAX_LANE_WIDTH; width++) {
+  for (let value: u32 = 0; value < 8; value++) {
+    const bit = (value >> 2) * ((4 * width) & 7) + (value & 3) * width;
+    const lane = LANES + 64 * width + 32 * (value >> 2) + 4 * (value & 3);
+    store<u32>(lane, 0x03020100 + (bit >> 3) * 0x01010101);
+    store<u32>(lane, 1 << (32 - width - (bit & 7)), 16);
+  }
+}
+
+/** Returns the end of the output. */
+export function pack(values: usize, count: u32, output: usize): usize {
+  for (let at: usize = 0; at < 48; at += 16) v128.store(WIDTH_COUNTS + at, i32x4.splat(0));
+  let union: u32 = 0;
+  for (let index: u32 = 0; index < count; index++) {
+    const value = load<u32>(values + 4 * index);
+    const counter = WIDTH_COUNTS + 32 - clz(value);
+    store<u8>(counter, load<u8>(counter) + 1);
+    union |= value;
+  }
+  const widest = 32 - clz(union);
+  let width = widest;
+  let patches: u32 = 0;
+  let size = (count * width + 7) >> 3;
+  for (let cut: u32 = 1, wider: u32 = 0; cut <= min<u32>(8, widest); cut++) {
+    wider += load<u8>(WIDTH_COUNTS + widest - cut + 1);
+    if (wider > MAX_PATCHES) break;
+    const patchedSize = ((count * (widest - cut) + 7) >> 3) + 1 + 2 * wider;
+    if (patchedSize >= size) continue;
+    size = patchedSize;
+    width = widest - cut;
+    patches = wider;
+  }
+
+  store<u8>(output++, patches ? width | PATCHED : width);
+  if (patches) store<u8>(output++, patches);
+  const mask = (u64(1) << width) - 1;
+  let pending: u64 = 0;
+  let pendingBits: u32 = 0;
+  for (let index: u32 = 0; index < count; index++) {
+    pending |= (u64(load<u32>(values + 4 * index)) & mask) << pendingBits;
+    pendingBits += width;
+    store<u64>(output, pending);
+    output += pendingBits >> 3;
+    pending >>= pendingBits & ~7;
+    pendingBits &= 7;
+  }
+  if (pendingBits) output++;
+  for (let index: u32 = 0; patches; index++) {
+    const high = load<u32>(values + 4 * index) >> width;
+    store<u16>(output, index | (high << 8));
+    output += 2 * u32(high !== 0);
+    patches -= u32(high !== 0);
+  }
+  return output;
+}
+
+/** Returns the end of the input. It may write up to seven values too many. */
+export function unpack(input: usize, count: u32, values: usize): usize {
+  const header = u32(load<u8>(input++));
+  const width = header & WIDTH_MASK;
+  let patches: u32 = header & PATCHED ? load<u8>(input++) : 0;
+  const end = values + 4 * count;
+  if (width === 0) {
+    for (let at = values; at < end; at += 16) v128.store(at, i32x4.splat(0));
+  } else if (width <= MAX_LANE_WIDTH) {
+    const lanes = LANES + 64 * width;
+    const firstBytes = v128.load(lanes);
+    const firstFactors = v128.load(lanes, 16);
+    const secondBytes = v128.load(lanes, 32);
+    const secondFactors = v128.load(lanes, 48);
+    for (let at = values, group = input; at < end; at += 32, group += width) {
+      const first = i8x16.swizzle(v128.load(group), firstBytes);
+      const second = i8x16.swizzle(v128.load(group + (width >> 1)), secondBytes);
+      v128.store(at, i32x4.shr_u(i32x4.mul(first, firstFactors), 32 - width));
+      v128.store(at, i32x4.shr_u(i32x4.mul(second, secondFactors), 32 - width), 16);
+    }
+  } else {
+    const mask = (u64(1) << width) - 1;
+    for (let at = values, bit: u32 = 0; at < end; at += 4, bit += width) {
+      store<u32>(at, u32((load<u64>(input + (bit >> 3)) >> (bit & 7)) & mask));
+    }
+  }
+  for (input += (count * width + 7) >> 3; patches; patches--, input += 2) {
+    const patched = values + 4 * u32(load<u8>(input));
+    store<u32>(patched, load<u32>(patched) | (u32(load<u8>(input, 1)) << width));
+  }
+  return input;
+}
+
+/** Replaces each value with the sum of `start`, those up to it, and `step` for each of them. */
+export function prefixSum(values: usize, count: u32, start: i32, step: i32): void {
+  const zero = i32x4.splat(0);
+  const steps = i32x4.splat(step);
+  let carry = i32x4.splat(start);
+  for (let at = values, end = values + 4 * count; at < end; at += 16) {
+    let sums = i32x4.add(v128.load(at), steps);
+    sums = i32x4.add(sums, v128.shuffle<i32>(zero, sums, 3, 4, 5, 6));
+    sums = i32x4.add(sums, v128.shuffle<i32>(zero, sums, 2, 3, 4, 5));
+    v128.store(at, i32x4.add(sums, carry));
+    carry = i32x4.add(carry, v128.shuffle<i32>(sums, sums, 3, 3, 3, 3));
+  }
+}
+
+/** The inverse of `prefixSum`. */
+export function differences(values: usize, count: u32, start: i32, step: i32): void {
+  for (let at = values, end = values + 4 * count; at < end; at += 4) {
+    const value = load<i32>(at);
+    store<i32>(at, value - start - step);
+    start = value;
+  }
+}
+
+function addToEach(count: u32, amount: i32): void {
+  if (amount === 0) return;
+  const amounts = i32x4.splat(amount);
+  for (let at = INTEGERS; at < INTEGERS + 4 * count; at += 16) v128.store(at, i32x4.add(v128.load(at), amounts));
+}
+
+export function packIntegers(count: u32, least: i32): u32 {
+  addToEach(count, -least);
+  return u32(pack(INTEGERS, count, ENCODED) - ENCODED);
+}
+
+export function unpackIntegers(count: u32, least: i32): u32 {
+  const end = unpack(ENCODED, count, INTEGERS);
+  addToEach(count, least);
+  return u32(end - ENCODED);
+}

@@ -1,0 +1,11 @@
+// Kernels take their input from these regions and leave their output in them; nothing lasts from one call to the next
+// but NORM_INVERSES. Each has room at its end for loads and stores that run past the data.
+
+export const ENCODED: usize = memory.data(65536 + 1024, 16);
+export const PLAIN: usize = memory.data(65536 + 64, 16);
+export const INTEGERS: usize = memory.data(4 * (1024 + 16), 16);
+export const HIGH_INTEGERS: usize = memory.data(4 * (1024 + 16), 16);
+export const NUMBERS: usize = memory.data(8 * (1024 + 16), 16);
+export const NORMS: usize = memory.data(128, 16);
+export const NORM_INVERSES: usize = memory.data(4 * 256, 16);
+export const SCORES: usize = memory.data(4 * 128, 16);

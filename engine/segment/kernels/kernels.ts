@@ -1,0 +1,47 @@
+import { readFileSync } from 'node:fs';
+
+/** The packers read INTEGERS or NUMBERS, which they spoil, and return the size of what they wrote to ENCODED. */
+interface Kernels {
+  /** Up to 128 integers, none below `least`. */
+  packIntegers(count: number, least: number): number;
+  /** Returns how many bytes it read, as the other unpackers do. */
+  unpackIntegers(count: number, least: number): number;
+  /** Up to 128 ascending documents after `previous`. */
+  packDocs(count: number, previous: number): number;
+  unpackDocs(count: number, previous: number): number;
+  /** Up to 1024 doubles. */
+  packNumbers(count: number): number;
+  unpackNumbers(count: number): number;
+  /** From frequencies in INTEGERS, NORMS and NORM_INVERSES, to SCORES. */
+  scoreBlock(count: number, weight: number): void;
+  /** LZ4, from PLAIN to ENCODED. */
+  compress(length: number): number;
+  decompress(wanted: number): void;
+}
+
+type Region = 'ENCODED' | 'PLAIN' | 'INTEGERS' | 'NUMBERS' | 'NORMS' | 'NORM_INVERSES' | 'SCORES';
+type Exports = Kernels & Record<Region, { value: number }> & { memory: { buffer: ArrayBuffer } };
+
+declare const WebAssembly: {
+  Module: new (bytes: Uint8Array) => object;
+  Instance: new (module: object) => { exports: Exports };
+};
+
+// Each thread has one instance. Its memory never grows, so the views below stay valid.
+const { exports } = new WebAssembly.Instance(
+  new WebAssembly.Module(readFileSync(new URL('kernels.wasm', import.meta.url))),
+);
+const { buffer } = exports.memory;
+
+export const { packIntegers, unpackIntegers, packDocs, unpackDocs, packNumbers, unpackNumbers }: Kernels = exports;
+export const { scoreBlock, compress, decompress }: Kernels = exports;
+
+export const PLAIN = Buffer.from(buffer, exports.PLAIN.value, 65536);
+export const ENCODED = Buffer.from(buffer, exports.ENCODED.value, 65536 + 512);
+/** ENCODED with the four bytes before it, for reading words that straddle its start. */
+export const ENCODED_WORDS = new DataView(buffer, exports.ENCODED.value - 4, 512);
+export const INTEGERS = new Int32Array(buffer, exports.INTEGERS.value, 128);
+export const NUMBERS = new Float64Array(buffer, exports.NUMBERS.value, 1024);
+export const NORMS = new Uint8Array(buffer, exports.NORMS.value, 128);
+export const NORM_INVERSES = new Float32Array(buffer, exports.NORM_INVERSES.value, 256);
+export const SCORES = new Float32Array(buffer, exports.SCORES.value, 128);
