@@ -149,7 +149,9 @@ function summarize(request: SearchRequest, results: readonly ShardQueryResult[])
     maxScore,
     timedOut: results.some((result) => result.timedOut),
     terminatedEarly: request.terminateAfter ? results.some((result) => result.terminatedEarly) : undefined,
-    profiles: request.profile ? results.flatMap((result) => result.profile ?? []) : undefined,
+    profiles: request.profile
+      ? results.map((result) => result.profile).filter((each) => each !== undefined)
+      : undefined,
   };
 }
 

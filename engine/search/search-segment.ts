@@ -1,6 +1,6 @@
 import { NESTED_PATH } from '../mapping/field-type.ts';
+import { countBits, intersectBits, setBits, wordsFor } from '../segment/bits.ts';
 import type { SegmentReader } from '../segment/segment-reader.ts';
-import { countBits, intersectBits, setBits, wordsFor } from './bits.ts';
 import type { SegmentView } from './shard-view.ts';
 
 interface Accepted {

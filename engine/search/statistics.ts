@@ -1,10 +1,9 @@
-import type { FieldTerms } from '../segment/terms/field-terms.ts';
+import type { TermInfo } from '../segment/terms/term-info.ts';
 import { type FieldTerm, type Plan, scoredTermsOf, walkPlan } from './plan.ts';
 import { termKey } from './plan-key.ts';
 import type { TermStatistics } from './request.ts';
 import type { SearchSegment } from './search-segment.ts';
 
-export type TermInfo = NonNullable<ReturnType<FieldTerms['lookup']>>;
 export type FieldStatistics = TermStatistics['fields'][number];
 
 /** A term, looked up in every segment. */

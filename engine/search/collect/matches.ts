@@ -1,4 +1,4 @@
-import { countBits, intersectBits, wordsFor } from '../bits.ts';
+import { countBits, intersectBits, wordsFor } from '../../segment/bits.ts';
 import type { Guard } from '../guard.ts';
 import { type Batch, batches } from '../scorers/batch.ts';
 import { windowBits } from '../scorers/conjunction-scorer.ts';

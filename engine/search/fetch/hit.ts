@@ -1,6 +1,6 @@
 import type { Mapping } from '../../mapping/mapping.ts';
+import { nextBit, previousBit } from '../../segment/bits.ts';
 import type { SegmentReader } from '../../segment/segment-reader.ts';
-import { nextBit, previousBit } from '../bits.ts';
 import type { SortValue } from '../request.ts';
 import type { SearchSegment } from '../search-segment.ts';
 import { objectsAt } from './source.ts';

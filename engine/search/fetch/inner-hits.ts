@@ -1,5 +1,5 @@
 import { illegalArgument } from '../../base/errors.ts';
-import { nextBit } from '../bits.ts';
+import { nextBit } from '../../segment/bits.ts';
 import { collectorFor } from '../collect/collector-for.ts';
 import { Tally } from '../collect/matches.ts';
 import { rankRange } from '../collect/rank.ts';

@@ -1,4 +1,4 @@
-import { lowestBit } from '../bits.ts';
+import { lowestBit } from '../../segment/bits.ts';
 import { type Batch, batches, Pool, WINDOW } from './batch.ts';
 import type { Scorer } from './scorer.ts';
 

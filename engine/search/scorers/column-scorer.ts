@@ -1,7 +1,7 @@
 import type { Long } from '../../base/json.ts';
+import { listBits, setBit } from '../../segment/bits.ts';
 import type { ColumnCursor } from '../../segment/columns/column-cursor.ts';
 import { COLUMN_BLOCK, type Column } from '../../segment/columns/column-reader.ts';
-import { listBits, setBit } from '../bits.ts';
 import { type Batch, MISS } from './batch.ts';
 import { UniformScorer } from './constant-scorers.ts';
 import { END } from './scorer.ts';

@@ -1,4 +1,4 @@
-import { intersectBits, wordsFor } from '../bits.ts';
+import { intersectBits, wordsFor } from '../../segment/bits.ts';
 import { type Batch, batches, MISS, Pool, WINDOW } from './batch.ts';
 import { END, floorBeside, NO_FLOOR, Scorer } from './scorer.ts';
 

@@ -1,4 +1,4 @@
-import { hasBit, listBits, nextBit, setBits } from '../bits.ts';
+import { hasBit, listBits, nextBit, setBits } from '../../segment/bits.ts';
 import { type Batch, MISS } from './batch.ts';
 import { END, NO_FLOOR, Scorer } from './scorer.ts';
 

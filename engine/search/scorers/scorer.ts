@@ -1,4 +1,4 @@
-import { setBit } from '../bits.ts';
+import { setBit } from '../../segment/bits.ts';
 import { type Batch, batches, MISS, WINDOW } from './batch.ts';
 
 /** Beyond every document. */

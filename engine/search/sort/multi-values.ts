@@ -1,6 +1,6 @@
 import type { Long } from '../../base/json.ts';
 import { toLong } from '../../mapping/fields/decimal.ts';
-import { nextBit } from '../bits.ts';
+import { nextBit } from '../../segment/bits.ts';
 import { ALL, bool, type Plan } from '../plan.ts';
 import type { MultiValueSort, NestedSort, SortMode } from '../request.ts';
 import { forEachBatch } from '../scorers/scorer.ts';

@@ -1,4 +1,4 @@
-import { hasBit } from '../bits.ts';
+import { hasBit } from '../../segment/bits.ts';
 import { type Explanation, unmatched } from '../explanation.ts';
 import type { Guard } from '../guard.ts';
 import type { ComputedPlan, Plan, ScoreComputation } from '../plan.ts';

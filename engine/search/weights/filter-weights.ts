@@ -1,8 +1,8 @@
 import type { Long } from '../../base/json.ts';
 import { FIELD_NAMES } from '../../mapping/field-type.ts';
+import { setBit, wordsFor } from '../../segment/bits.ts';
 import type { PostingsCursor } from '../../segment/postings/postings-cursor.ts';
 import type { TermCursor } from '../../segment/terms/term-cursor.ts';
-import { setBit, wordsFor } from '../bits.ts';
 import type { DocSet } from '../filter-cache.ts';
 import type { Guard } from '../guard.ts';
 import type { PlanOf, RangePlan } from '../plan.ts';
@@ -46,8 +46,11 @@ export function isColumnOnly(name: string, { mapping }: QueryContext): boolean {
 
 function anyOfValues(values: readonly Long[]): ValueFilter {
   const distinct = new Set(values);
-  const min = values.reduce((least, value) => (value < least ? value : least));
-  const max = values.reduce((most, value) => (value > most ? value : most));
+  let [min, max] = [values[0], values[0]];
+  for (const value of values) {
+    if (value < min) min = value;
+    if (value > max) max = value;
+  }
   return distinct.size === 1 ? { min, max } : { min, max, accepts: (value) => distinct.has(value) };
 }
 

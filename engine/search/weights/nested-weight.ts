@@ -1,5 +1,5 @@
 import { NESTED_PATH } from '../../mapping/field-type.ts';
-import { hasBit, nextBit, previousBit } from '../bits.ts';
+import { hasBit, nextBit, previousBit } from '../../segment/bits.ts';
 import { type Explanation, explained, unmatched } from '../explanation.ts';
 import { bool, type NestedPlan, type Plan } from '../plan.ts';
 import { type Batch, batches, MISS } from '../scorers/batch.ts';

@@ -1,4 +1,4 @@
-import { countBits, wordsFor } from '../bits.ts';
+import { countBits, wordsFor } from '../../segment/bits.ts';
 import type { Explanation } from '../explanation.ts';
 import type { DocSet } from '../filter-cache.ts';
 import type { Guard } from '../guard.ts';

@@ -1,0 +1,35 @@
+import { expect, it } from 'vitest';
+import { parseSearchRequest } from './parse/search-request.ts';
+import { queryPhase } from './phases.ts';
+import { shardRequest, testShard } from './testing/test-shard.ts';
+
+const COUNT = 20_000;
+const shard = testShard({ text: { type: 'text' } }, [Array.from({ length: COUNT }, () => ({ text: 'one two' }))]);
+const body = { query: { match_phrase: { text: 'one two' } }, track_total_hits: true };
+
+/** A runtime in which each look at the clock or the flag takes a millisecond. */
+function ticking(cancelAt = Number.POSITIVE_INFINITY) {
+  let now = 0;
+  return { elapsed: () => now, isCancelled: () => ++now >= cancelAt };
+}
+
+it('a search that runs out of time inside a segment returns the hits it has', () => {
+  const result = queryPhase(shard, shardRequest(parseSearchRequest({ ...body, timeout: '5ms' })), ticking());
+  expect(result.timedOut).toBe(true);
+  expect(result.docs).toHaveLength(10);
+  expect(result.total).toBeLessThan(COUNT / 2);
+});
+
+it('the default timeout applies where a search gives none', () => {
+  const clusterSettings = { 'search.default_search_timeout': '5ms' };
+  const timedOut = (search) =>
+    queryPhase(shard, { ...shardRequest(parseSearchRequest(search)), clusterSettings }, ticking()).timedOut;
+  expect([timedOut(body), timedOut({ ...body, timeout: '1m' })]).toEqual([true, false]);
+});
+
+it('a cancelled search stops inside a segment, unless low-level cancellation is off', () => {
+  const request = shardRequest(parseSearchRequest(body));
+  expect(() => queryPhase(shard, request, ticking(10))).toThrow('task cancelled');
+  const clusterSettings = { 'search.low_level_cancellation': 'false' };
+  expect(queryPhase(shard, { ...request, clusterSettings }, ticking(10)).total).toBe(COUNT);
+});
