@@ -1,17 +1,17 @@
 import { deserialize, serialize } from 'node:v8';
-import { Packr } from 'msgpackr';
+import { Packr, RESERVE_START_SPACE } from 'msgpackr';
 
 const MESSAGE_PACK = 0;
 const STRUCTURED_CLONE = 1;
-/** Keys that msgpackr renames, or takes for a method. Users may choose them, so they go the slower and exact way. */
-const SPECIAL_KEYS = [Buffer.from('__proto__'), Buffer.from('toJSON')];
+/** msgpackr renames this key. Users may choose it, so a value that mentions it goes the slower and exact way. */
+const PROTO = Buffer.from('__proto__');
 
 const packr = new Packr({ useRecords: true, moreTypes: true, useBigIntExtension: true, useToJSON: false });
 
 export function encodePayload(value: unknown): Buffer {
-  const packed = packr.pack(value);
-  const exact = !SPECIAL_KEYS.some((key) => packed.includes(key));
-  return Buffer.concat(exact ? [Buffer.of(MESSAGE_PACK), packed] : [Buffer.of(STRUCTURED_CLONE), serialize(value)]);
+  const packed = packr.pack(value, RESERVE_START_SPACE | 1);
+  packed[0] = MESSAGE_PACK;
+  return packed.includes(PROTO) ? Buffer.concat([Buffer.of(STRUCTURED_CLONE), serialize(value)]) : packed;
 }
 
 export function decodePayload<T>(payload: Buffer): T {
