@@ -2,7 +2,7 @@ import type { Clock, Timer } from '../base/clock.ts';
 import { illegalArgument, SherdError, toErrorRecord } from '../base/errors.ts';
 import type { Logger } from '../base/logger.ts';
 import { apply, type CommandType, type RequestOf, type ResultOf } from './commands.ts';
-import { Committer } from './committer.ts';
+import { type Change, Committer } from './committer.ts';
 import { diffStates } from './diff.ts';
 import {
   HEARTBEAT_MILLIS,
@@ -96,7 +96,12 @@ export class Master {
 
   /** For the process that hosts the master. A command that changes nothing commits nothing. */
   async submit<Type extends CommandType>(type: Type, request: RequestOf<Type>): Promise<ResultOf<Type>> {
-    return this.#office.run(type, (state, context) => apply(state, { type, request }, context));
+    return this.change(type, (state, context) => apply(state, { type, request }, context));
+  }
+
+  /** As `submit`, for a pure change that is not in the table, such as several commands that must commit together. */
+  async change<Result>(source: string, change: Change<Result>): Promise<Result> {
+    return this.#office.run(source, change);
   }
 
   /** Serves one node's link. */

@@ -126,6 +126,10 @@ export const concurrentRecoveries = integerSetting(`${ALLOCATION}.node_concurren
 export const incomingRecoveries = integerSetting(`${ALLOCATION}.node_concurrent_incoming_recoveries`, 2, 'dynamic');
 export const outgoingRecoveries = integerSetting(`${ALLOCATION}.node_concurrent_outgoing_recoveries`, 2, 'dynamic');
 export const primaryRecoveries = integerSetting(`${ALLOCATION}.node_initial_primaries_recoveries`, 32, 'dynamic');
+/** For the indices that set no delay of their own. */
+export const clusterNodeLeftDelay = durationSetting(`${ALLOCATION}.node_left.delayed_timeout`, '1m', 'dynamic');
+/** Node names. */
+export const restartingNodes = listSetting(`${ALLOCATION}.restarting_nodes`, [], 'dynamic');
 export const clusterFilters = filterSettings(ALLOCATION);
 export const awarenessAttributes = listSetting(`${ALLOCATION}.awareness.attributes`, [], 'dynamic');
 export const forcedAwareness = listFamily(`${ALLOCATION}.awareness.force.*.values`);
@@ -146,6 +150,8 @@ export const clusterSettings: readonly Setting<unknown>[] = [
   incomingRecoveries,
   outgoingRecoveries,
   primaryRecoveries,
+  clusterNodeLeftDelay,
+  restartingNodes,
   ...Object.values(clusterFilters),
   awarenessAttributes,
   forcedAwareness,

@@ -54,6 +54,14 @@ describe('placement', () => {
     expect(cluster.counts()).toEqual([4]);
     for (const id of ['w1', 'w2']) cluster.join(id, { tiers: ['data_warm'] });
     expect(cluster.settle().counts()).toEqual([0, 2, 2]);
+    cluster.configure({ 'cluster.routing.allocation.exclude._name': 'w*' });
+    expect(cluster.settle().counts()).toEqual([4, 0, 0]);
+  });
+
+  test('a node that is about to restart gives up the shards that have no other copy', () => {
+    const cluster = new ModelCluster('a', 'b').create('sole', 2, 0).create('replicated', 1, 1).settle();
+    cluster.configure({ 'cluster.routing.allocation.restarting_nodes': 'a' }).settle();
+    expect([...cluster.counts('sole'), ...cluster.counts('replicated')]).toEqual([0, 2, 1, 1]);
   });
 
   test('the copies of a shard go to different zones, and a forced zone is waited for', () => {
@@ -104,7 +112,9 @@ describe('failover', () => {
       copies: [{ id: replica.id, primary: true }, { unassigned: { delayed: true } }],
     });
     expect(cluster.allocation.wakeAt).toBe(60_000);
-    cluster.now = 60_000;
+    cluster.configure({ 'cluster.routing.allocation.node_left.delayed_timeout': '5m' }).settle();
+    expect(cluster.allocation.wakeAt).toBe(300_000);
+    cluster.now = 300_000;
     expect(status(cluster.settle())).toBe('green');
     expect(cluster.shard('logs').inSync).not.toContain(primary.id);
   });

@@ -1,6 +1,6 @@
 import { type StoredCopy, storedCopy } from '../report.ts';
 import type { UnassignedCopy } from '../routing.ts';
-import { nodeLeftDelay } from '../settings.ts';
+import { clusterNodeLeftDelay, nodeLeftDelay } from '../settings.ts';
 import { assign, replaceCopy } from '../shard-changes.ts';
 import { bestNode, type Choice } from './best-node.ts';
 import { type Board, type IndexDraft, type Load, type Slot, shardAt } from './board.ts';
@@ -61,9 +61,12 @@ export function isSound(files: StoredCopy | undefined, inSync: readonly string[]
 }
 
 /** When the wait for a lost node ends. */
-export function delayedUntil({ index, copy }: Vacancy): number {
+export function delayedUntil({ terrain }: Board, { index, copy }: Vacancy): number {
   const { reason, at } = copy.unassigned;
-  return reason === 'NODE_LEFT' && !copy.primary ? at + nodeLeftDelay.get(index.metadata.settings) : -Infinity;
+  if (reason !== 'NODE_LEFT' || copy.primary) return -Infinity;
+  const { settings } = index.metadata;
+  const own = Object.hasOwn(settings, nodeLeftDelay.key);
+  return at + (own ? nodeLeftDelay.get(settings) : clusterNodeLeftDelay.get(terrain.settings));
 }
 
 function mayHaveFiles({ copy }: Vacancy): boolean {
@@ -74,7 +77,7 @@ function isDelayed(board: Board, slot: Vacancy): boolean {
   const { lastNode } = slot.copy.unassigned;
   // If that node now holds the primary, it is the primary's old node that is missing.
   const isBack = board.loadOf(lastNode) && !shardAt(slot).copies.some(({ node }) => node === lastNode);
-  return !isBack && board.waitsUntil(slot.index, delayedUntil(slot));
+  return !isBack && board.waitsUntil(slot.index, delayedUntil(board, slot));
 }
 
 /** Only an in-sync copy may be a primary. It is opened even where the deciders would not put it, and moves later. */

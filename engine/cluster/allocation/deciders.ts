@@ -2,7 +2,7 @@ import type { Board, Load, Slot } from './board.ts';
 import type { Decider, Objection } from './decider.ts';
 import { diskThreshold, nodeJoined } from './deciders/disk.ts';
 import { concurrentMoves, enable, maxRetry, replicaAfterPrimary, throttling } from './deciders/pace.ts';
-import { awareness, dataTier, filter, sameShard, shardsLimit } from './deciders/placement.ts';
+import { awareness, dataTier, filter, restarting, sameShard, shardsLimit } from './deciders/placement.ts';
 
 /** Those whose objections last come first, so that an index that can never be placed is not looked at again. */
 export const DECIDERS: readonly Decider[] = [
@@ -11,6 +11,7 @@ export const DECIDERS: readonly Decider[] = [
   sameShard,
   filter,
   dataTier,
+  restarting,
   awareness,
   shardsLimit,
   maxRetry,

@@ -42,7 +42,7 @@ export function explainer(
       const prospect = prospectOf(board, slot);
       const target = prospect.outcome === 'yes' ? prospect.load.node : undefined;
       const nodes = opinions(board, slot, () => true);
-      return { kind: 'unassigned', outcome: prospect.outcome, delayedUntil: delayedUntil(slot), target, nodes };
+      return { kind: 'unassigned', outcome: prospect.outcome, delayedUntil: delayedUntil(board, slot), target, nodes };
     }
     const home = board.loadOf(copy.node);
     return home && copy.state === 'started' ? explainStarted(board, { ...at, copy }, home) : { kind: 'recovering' };

@@ -51,7 +51,9 @@ export class Terrain {
     const byCluster = filterRule(clusterFilters, this.settings);
     const refusals = new Map(this.dataNodes.map((node) => [node, byCluster(node) ?? byIndex(node)]));
     const filter: NodeRule = (node) => refusals.get(node);
-    const tier = tierRule(indexSettings, this.dataNodes);
+    // A tier whose nodes are all being drained counts as gone, or its indices could never leave it.
+    const staying = this.dataNodes.filter((node) => !byCluster(node));
+    const tier = tierRule(indexSettings, staying);
     const nodes = this.dataNodes.filter((node) => !filter(node) && !tier(node));
     const forced = forcedAwareness.get(this.settings);
     const zones = awarenessAttributes.get(this.settings).map((attribute) => {

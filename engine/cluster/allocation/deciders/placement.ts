@@ -1,5 +1,5 @@
 import { ownValue } from '../../../base/json.ts';
-import { clusterShardsPerNode, indexShardsPerNode } from '../../settings.ts';
+import { clusterShardsPerNode, indexShardsPerNode, numberOfReplicas, restartingNodes } from '../../settings.ts';
 import { type Board, copiesOn, type Load, type Slot, shardAt } from '../board.ts';
 import { type Decider, no, noForNow, type Objection } from '../decider.ts';
 import type { Pool } from '../terrain.ts';
@@ -23,6 +23,19 @@ function poolDecider(name: string, rule: string, part: keyof Pool & ('filter' | 
 
 export const filter = poolDecider('filter', 'node passes include/exclude/require filters', 'filter');
 export const dataTier = poolDecider('data_tier', 'node is in the tier that the index prefers', 'tier');
+
+function keepsServing({ terrain }: Board, { index }: Slot, { node }: Load): Objection | undefined {
+  if (!restartingNodes.get(terrain.settings).includes(node.name)) return undefined;
+  if (numberOfReplicas.get(index.metadata.settings) > 0) return undefined;
+  return no(`the shard has no other copy, and the node is in the setting [${restartingNodes.key}]`);
+}
+
+export const restarting: Decider = {
+  name: 'restarting',
+  rule: 'node is not about to restart with the only copy of this shard',
+  canPlace: keepsServing,
+  canRemain: keepsServing,
+};
 
 function spreadOverZones(board: Board, slot: Slot, { node }: Load): Objection | undefined {
   for (const { attribute, count: zones } of slot.index.pool.zones) {
