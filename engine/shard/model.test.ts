@@ -169,5 +169,5 @@ test('a shard agrees with a plain map through racing writes, refreshes, merges, 
     await node.clock.advance(100);
     expect(node.disk.openFiles).toBe(0);
   });
-  await fc.assert(property, { numRuns: Number(process.env.RUNS ?? 40) });
+  await fc.assert(property, { numRuns: Number(process.env.RUNS ?? 60), endOnFailure: true });
 });

@@ -113,6 +113,7 @@ test('a lease keeps the log through flushes and restarts, and a rebuilt copy can
   const pin = first.copy.pin();
   second.fetchFrom(first, pin.manifest);
   await second.run(second.copy.restore(pin.checkpoint(), 1));
+  await second.run(second.copy.setLeases(first.copy.leases));
   second.appendFrom(first);
   await second.clock.advance(100);
   second.crash();

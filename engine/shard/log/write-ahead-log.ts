@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import type { Disk } from '../../base/disk.ts';
 import { SherdError } from '../../base/errors.ts';
-import { corruptFile } from '../../base/record-file.ts';
+import { corruptFile, HEADER_BYTES } from '../../base/record-file.ts';
 import type { LoggedBatch } from '../copy.ts';
 import { type Operation, readOperation } from './batch.ts';
 import { LogFile } from './log-file.ts';
@@ -61,8 +61,8 @@ export class WriteAheadLog {
             this.lastSeqNo = batch.lastSeqNo;
             if (batch.lastSeqNo > committedSeqNo) visit(batch);
           });
-      if (end > 0 && this.lastSeqNo > committedSeqNo) this.#dirty.add(file);
-      if (end > 0 && end === file.size) continue;
+      if (end > HEADER_BYTES && this.lastSeqNo > committedSeqNo) this.#dirty.add(file);
+      if (end > HEADER_BYTES && end === file.size) continue;
       const lost = this.lastSeqNo + 1;
       const wasSynced = this.#files.slice(at).some((later) => later.vouchesFor(lost, later === file ? end : 0));
       if (lost <= committedSeqNo || wasSynced) {
@@ -194,11 +194,12 @@ export class WriteAheadLog {
 
   /** Ends the log at `size` bytes of a file. Later files go last first, so that a crash leaves no gap. */
   async #cut(at: number, size: number): Promise<void> {
-    for (const file of this.#files.splice(size === 0 ? at : at + 1).reverse()) {
+    const isEmpty = size <= HEADER_BYTES;
+    for (const file of this.#files.splice(isEmpty ? at : at + 1).reverse()) {
       file.remove();
       await this.#disk.syncDirectory(this.#directory);
     }
-    if (size === 0) return;
+    if (isEmpty) return;
     this.#files[at].truncate(size);
     await this.#files[at].sync();
   }

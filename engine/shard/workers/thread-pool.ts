@@ -21,7 +21,7 @@ export interface ThreadPoolOptions {
 export interface ThreadData {
   readonly lane: LaneName;
   readonly nodeId: string;
-  readonly cache: SharedArrayBuffer;
+  readonly cache: ArrayBufferLike;
   readonly filterCacheBytes: number;
   /** Holds the id of the task that should stop. */
   readonly cancelled: Int32Array;
