@@ -46,6 +46,8 @@ export interface NodeOptions extends Pick<ClusterNode, 'name' | 'attributes' | '
 export interface RunningNode {
   readonly context: NodeContext;
   readonly url: string;
+  /** Asks clients to go elsewhere, ahead of `stop`. */
+  turnAway(): void;
   /** Answers the requests under way, flushes, and lets go of everything. */
   stop(): Promise<void>;
 }
@@ -85,6 +87,7 @@ export async function startNode(options: NodeOptions): Promise<RunningNode> {
     routingTraffic: new RoutingTraffic(),
   };
   for (const serve of services) serve(context);
+  if (shards.storedCopies().length > 0) pool.searches.warm();
   await cluster.start();
   await cluster.waitFor((state) => !isOpeningPrimaries(state, node), { timeout: OPENING_GRACE });
   http.serve(context);
@@ -92,7 +95,7 @@ export async function startNode(options: NodeOptions): Promise<RunningNode> {
 
   const running = parts.move();
   const url = `${options.http.certificate ? 'https' : 'http'}://${node.httpAddress}`;
-  return { context, url, stop: () => running.disposeAsync() };
+  return { context, url, turnAway: () => http.turnAway(), stop: () => running.disposeAsync() };
 }
 
 function describeNode(options: NodeOptions, transport: Transport, httpPort: number): ClusterNode {

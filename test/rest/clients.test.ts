@@ -1,4 +1,4 @@
-import elasticsearch from '@elastic/elasticsearch';
+import * as elasticsearch from '@elastic/elasticsearch';
 import opensearch from '@opensearch-project/opensearch';
 import { expect, onTestFinished, test } from 'vitest';
 import { serveForTests } from '../testing/server.ts';

@@ -40,6 +40,18 @@ describe('single documents', () => {
     });
   });
 
+  test('a scripted update may be stored, upsert, do nothing or delete', async () => {
+    const source = 'if (ctx._source.n == 2) { ctx.op = params.op } else { ctx._source.n += 1 }';
+    await sherd.put('/_scripts/step', { script: { lang: 'painless', source } });
+    const results = [];
+    for (const op of ['none', 'none', 'none', 'delete']) {
+      results.push(
+        (await sherd.post('/scripted/_update/1', { script: { id: 'step', params: { op } }, upsert: { n: 1 } })).result,
+      );
+    }
+    expect(results).toEqual(['created', 'updated', 'noop', 'deleted']);
+  });
+
   test('required routing is asked for by name', async () => {
     await sherd.put('/routed', { mappings: { _routing: { required: true } } });
     expect((await sherd.refusal('PUT', '/routed/_doc/1', {})).type).toBe('routing_missing_exception');

@@ -45,13 +45,14 @@ describe('a search over shards', () => {
 
   test('reports the shards that failed, or fails whole if told to', async () => {
     await sherd.load('words', [{ n: 'seven' }]);
-    expect(await sherd.get('/four,words/_search?q=n:seven')).toMatchObject({
+    const search = { query: { term: { n: 'seven' } } };
+    expect(await sherd.post('/four,words/_search', search)).toMatchObject({
       _shards: { total: 5, successful: 1, failed: 4, failures: [{ index: 'four' }] },
       hits: { total: { value: 1 } },
     });
-    expect(
-      (await sherd.refusal('GET', '/four,words/_search?q=n:seven&allow_partial_search_results=false')).status,
-    ).toBe(400);
+    expect((await sherd.refusal('POST', '/four,words/_search?allow_partial_search_results=false', search)).status).toBe(
+      400,
+    );
   });
 
   test('skips the shards whose values cannot match', async () => {

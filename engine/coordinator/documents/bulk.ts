@@ -7,6 +7,7 @@ import { type CopyCounts, type RefreshPolicy, writeShard } from '../../replicati
 import type { WriteItem, WriteSuccess } from '../../shard/documents.ts';
 import type { RoutingContext } from '../node-context.ts';
 import { callPrimary } from '../primary-call.ts';
+import { withStoredScripts } from '../stored-scripts.ts';
 import { shardOfDocument } from './document-routing.ts';
 import { RangePlacement } from './range-placement.ts';
 
@@ -66,7 +67,7 @@ export async function bulk(
       const target = resolve(item);
       const { index, routing } = target;
       name = index.name;
-      const write = routing === item.write.routing ? item.write : { ...item.write, routing };
+      const write = forShard(state, item.write, routing);
       if (routing !== undefined) node.routingTraffic?.record(index.uuid, routing);
       if (isRangePartitioned(index)) byRange.getOrInsertComputed(index, () => new Map()).set(slot, write);
       else addToBatch(batches, index, shardOfDocument(target, write.id), write, slot);
@@ -77,6 +78,13 @@ export async function bulk(
   for (const [index, writes] of byRange) await batchByRange(node, index, writes, options, batches, results);
   await Promise.all([...batches.values()].flat().map((batch) => writeBatch(node, batch, options, results)));
   return results;
+}
+
+/** The item with what the state adds to it: an alias's routing, a stored script's source. */
+function forShard(state: ClusterState, write: WriteItem, routing: string | undefined): WriteItem {
+  if (write.action === 'update' && write.script)
+    return { ...write, routing, script: withStoredScripts(state, write.script) };
+  return routing === write.routing ? write : { ...write, routing };
 }
 
 function addToBatch(batches: Batches, index: IndexMetadata, shard: number, write: WriteItem, slot: number): void {

@@ -1,10 +1,9 @@
 import { fromErrorRecord } from '../../base/errors.ts';
-import type { ClusterState } from '../../cluster/state.ts';
-import { inlineStoredScripts } from '../../script/script.ts';
 import { resolveTermsLookups } from '../../search/query/terms-lookup.ts';
 import type { SearchRequest } from '../../search/request.ts';
 import { multiGet } from '../documents/multi-get.ts';
 import type { RoutingContext } from '../node-context.ts';
+import { withStoredScripts } from '../stored-scripts.ts';
 
 /** Brings into a request what it only refers to, so that every shard sees the same, and needs to ask nobody. */
 export function resolveReferences(node: RoutingContext, request: SearchRequest): Promise<SearchRequest> {
@@ -13,8 +12,4 @@ export function resolveReferences(node: RoutingContext, request: SearchRequest):
     if (result.error) throw fromErrorRecord(result.error);
     return result.found ? result.source : undefined;
   });
-}
-
-export function withStoredScripts<T>({ scripts }: ClusterState, request: T): T {
-  return scripts.size === 0 ? request : inlineStoredScripts(request, (id) => scripts.get(id)?.source);
 }

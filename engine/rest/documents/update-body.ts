@@ -2,6 +2,7 @@ import { validationFailed } from '../../base/errors.ts';
 import { type JsonValue, readJson, requireUtf8, setOwn } from '../../base/json.ts';
 import { JsonCursor } from '../../base/json-cursor.ts';
 import { ObjectReader } from '../../base/object-reader.ts';
+import { parseScript } from '../../script/script.ts';
 import { parseSourceRequest } from '../../search/parse/hits-request.ts';
 import type { UpdateItem } from '../../shard/documents.ts';
 import type { SourceOption } from './source-option.ts';
@@ -41,11 +42,14 @@ export function parseUpdate(body: Uint8Array, target: UpdateTarget, source: Sour
   const reader = new ObjectReader(options, 'UpdateRequest', 'x_content_parse_exception');
   const ownSource = reader.value('_source');
   const shown = ownSource === undefined ? source : parseSourceRequest(ownSource);
+  const script = reader.value('script');
   const write: UpdateItem = {
     ...target,
     action: 'update',
     doc: documents.get('doc'),
     upsert: documents.get('upsert'),
+    script: script === undefined ? undefined : parseScript(script),
+    scriptedUpsert: reader.boolean('scripted_upsert'),
     docAsUpsert: reader.boolean('doc_as_upsert'),
     detectNoop: reader.boolean('detect_noop'),
     ifSeqNo: reader.integer('if_seq_no') ?? target.ifSeqNo,
@@ -53,6 +57,8 @@ export function parseUpdate(body: Uint8Array, target: UpdateTarget, source: Sour
     returnSource: Boolean(shown),
   };
   reader.finish(['doc', 'upsert']);
-  if (!write.doc) throw validationFailed('script or doc is missing');
+  if (write.doc && write.script) throw validationFailed("can't provide both script and doc");
+  if (!write.doc && !write.script) throw validationFailed('script or doc is missing');
+  if (!write.doc && write.docAsUpsert) throw validationFailed('doc must be specified if doc_as_upsert is enabled');
   return { write: validated(write), source: shown };
 }

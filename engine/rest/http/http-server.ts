@@ -79,6 +79,11 @@ export class HttpServer {
     this.#starting.resolve(node);
   }
 
+  /** Goes on answering, but closes each connection after its reply, so that clients move to other nodes. */
+  turnAway(): void {
+    this.#app.server.prependListener('request', (_, response) => response.setHeader('connection', 'close'));
+  }
+
   /** Stops listening, and resolves once the requests under way are answered or `grace` milliseconds have passed. */
   async close(grace: number): Promise<void> {
     const cutOff = setTimeout(() => this.#app.server.closeAllConnections(), grace);
@@ -106,7 +111,7 @@ export class HttpServer {
       const parts: RequestParts = {
         method: incoming.method as Method,
         path,
-        pathParameters: incoming.params as Record<string, string>,
+        pathParameters: (incoming.params ?? {}) as Record<string, string>,
         query,
         headers: incoming.headers,
         body: await readBody(incoming.raw),
