@@ -16,6 +16,7 @@ import {
   readExecution,
   readReplyOptions,
   readScope,
+  readShardConcurrency,
   SEARCH_TYPES,
 } from './search-parameters.ts';
 
@@ -25,6 +26,7 @@ const DEFAULT_CONCURRENCY = 8;
 
 export const multiSearchRoutes: readonly Route[] = [
   route(['GET', 'POST'], ['/_msearch', '/{index}/_msearch'], (request) => {
+    readShardConcurrency(request);
     const reply = readReplyOptions(request);
     const defaults = { ...readScope(request), ...readExecution(request) };
     const namedQueryScores = request.boolean('include_named_queries_score');

@@ -41,6 +41,12 @@ export function readExecution(request: RestRequest): Omit<Search, keyof SearchSc
   };
 }
 
+/** A node works through a search's shards one after another, so every valid limit on their concurrency holds. */
+export function readShardConcurrency(request: RestRequest): void {
+  if ((request.integer('max_concurrent_shard_requests') ?? 1) < 1)
+    throw illegalArgument('maxConcurrentShardRequests must be >= 1');
+}
+
 /** Reads a whole search from the URL and `body`. */
 export function readSearch(
   request: RestRequest,
@@ -48,12 +54,12 @@ export function readSearch(
   reply: ReplyOptions,
   scroll = false,
 ): Search {
+  const namedQueryScores = request.boolean('include_named_queries_score');
+  const parsed = parseSearchBody(withUrlParameters(request, body), reply, { scroll, namedQueryScores });
   // No results are cached, so a search always gets what `false` asks for; `true` only permits a cache.
   if (request.boolean('request_cache') && scroll) {
     throw validationFailed('[request_cache] cannot be used in a scroll context');
   }
-  const namedQueryScores = request.boolean('include_named_queries_score');
-  const parsed = parseSearchBody(withUrlParameters(request, body), reply, { scroll, namedQueryScores });
   return checkPointInTime({ ...readScope(request), ...readExecution(request), request: parsed });
 }
 

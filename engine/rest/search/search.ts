@@ -9,13 +9,14 @@ import type { ReplyOptions } from '../../search/reduce.ts';
 import { asTask } from '../request-task.ts';
 import type { RestRequest } from '../rest-request.ts';
 import { type Route, route } from '../route.ts';
-import { readReplyOptions, readScope, readSearch, readUrlQuery } from './search-parameters.ts';
+import { readReplyOptions, readScope, readSearch, readShardConcurrency, readUrlQuery } from './search-parameters.ts';
 import { searchReply } from './search-reply.ts';
 
 export const SEARCH_ACTION = 'indices:data/read/search';
 
 export const searchRoutes: readonly Route[] = [
   route(['GET', 'POST'], ['/_search', '/{index}/_search'], (request) => {
+    readShardConcurrency(request);
     const keepAlive = request.duration('scroll');
     const reply = readReplyOptions(request);
     const given = readSearch(request, request.json(), reply, keepAlive !== undefined);
