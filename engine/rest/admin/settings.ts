@@ -1,3 +1,4 @@
+import { ANALYSIS_PREFIX } from '../../analysis/settings.ts';
 import { isJsonObject, type JsonObject } from '../../base/json.ts';
 import { ObjectReader } from '../../base/object-reader.ts';
 import type { Settings } from '../../base/setting.ts';
@@ -12,6 +13,7 @@ import {
   settingsJson,
 } from '../../cluster/metadata/settings-json.ts';
 import { type IndexMetadata, settingsOf } from '../../cluster/state.ts';
+import { surveyCopies } from '../../coordinator/admin/copy-survey.ts';
 import { parseSelection } from '../index-selection.ts';
 import type { RestRequest } from '../rest-request.ts';
 import { type Operation, type Route, route } from '../route.ts';
@@ -21,6 +23,7 @@ import {
   parseMetadataRead,
   parseTimeouts,
   readableIndices,
+  selectedIndices,
   submitting,
 } from './master-requests.ts';
 
@@ -80,11 +83,25 @@ function putIndexSettings(request: RestRequest): Operation {
   const body = request.requiredJson();
   const wrapped = Object.keys(body).length === 1 && isJsonObject(body.settings) ? body.settings : undefined;
   parseFlatSettings(request);
-  return submitting(request, 'updateIndexSettings', {
-    selection: parseSelection(request, { expandWildcards: OPEN_AND_CLOSED }),
-    changes: flattenIndexSettings(wrapped ?? body),
+  const selection = parseSelection(request, { expandWildcards: OPEN_AND_CLOSED, forbidClosed: false });
+  const changes = flattenIndexSettings(wrapped ?? body);
+  const update = submitting(request, 'updateIndexSettings', {
+    selection,
+    changes,
     preserveExisting: request.boolean('preserve_existing'),
   });
+  if (!Object.keys(changes).some((key) => key.startsWith(ANALYSIS_PREFIX))) return update;
+  return async (node) => {
+    const reply = await update(node);
+    const copies = await surveyCopies(node, selectedIndices(node, selection));
+    const holding = copies.filter(
+      ({ figures }) => figures?.stats && (figures.stats.docs.count > 0 || figures.stats.indexingBufferBytes > 0),
+    );
+    const names = [...new Set(holding.map(({ index }) => index.name))];
+    if (names.length > 0)
+      request.warnings.push(`the documents in [${names}] keep the terms of the old analysis, and need a reindex`);
+    return reply;
+  };
 }
 
 function getClusterSettings(request: RestRequest): Operation {
