@@ -1,0 +1,44 @@
+import { once } from 'node:events';
+import { Worker } from 'node:worker_threads';
+import { expect, test } from 'vitest';
+import { BlockCache, PAGE_BYTES } from './block-cache.ts';
+
+const key = { keyHigh: 1, keyLow: 2 };
+const content = Buffer.alloc(PAGE_BYTES, 7);
+
+test('the cache stays within its budget, and takes memory only for what it holds', () => {
+  const cache = BlockCache.create(1 << 20);
+  cache.store(key, 5, content, PAGE_BYTES);
+  expect(cache.usedBytes).toBe(PAGE_BYTES);
+  for (let page = 0; page < 500; page++) cache.store(key, page, content, PAGE_BYTES);
+  expect(cache.usedBytes).toBeGreaterThan(0.8 * 2 ** 20);
+  expect(cache.buffer.byteLength).toBeLessThanOrEqual(1 << 20);
+});
+
+test('a page in use outlasts a scan, and is not taken for that of another file', () => {
+  const cache = BlockCache.create(0);
+  for (let page = 0; page < 100; page++) {
+    cache.store(key, page, content, PAGE_BYTES);
+    expect(cache.find(key, 0)).toBeGreaterThan(0);
+  }
+  expect([cache.find(key, 1), cache.find({ ...key, keyLow: 3 }, 0)]).toEqual([-1, -1]);
+});
+
+test('a reader learns that another thread replaced its page', () => {
+  const cache = BlockCache.create(0);
+  const other = new BlockCache(cache.buffer);
+  other.store(key, 0, content, PAGE_BYTES);
+  expect([cache.bytes[cache.find(key, 0)], cache.isIntact()]).toEqual([7, true]);
+  for (let page = 1; page < 20; page++) other.store(key, page, content, PAGE_BYTES);
+  expect(cache.isIntact()).toBe(false);
+});
+
+test("threads that evict each other's pages never accept a torn one", async () => {
+  const { buffer } = BlockCache.create(0);
+  const program = new URL('testing/cache-churn.ts', import.meta.url);
+  const threads = [1, 2, 3].map((seed) => once(new Worker(program, { workerData: { buffer, seed } }), 'message'));
+  for (const [{ hits, wrong }] of await Promise.all(threads)) {
+    expect(hits).toBeGreaterThan(0);
+    expect(wrong).toBe(0);
+  }
+});

@@ -1,0 +1,53 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { SeededRandom } from '../../base/testing/random.ts';
+import { INTEGERS, NUMBERS, packIntegers, packNumbers, unpackIntegers, unpackNumbers } from './kernels.ts';
+
+function expectRoundTrip(region, values, pack, unpack) {
+  region.set(values);
+  const size = pack(values.length);
+  region.fill(-1);
+  expect(unpack(values.length)).toBe(size);
+  expect([...region.subarray(0, values.length)]).toEqual(values);
+  return size;
+}
+
+const integersRoundTrip = (values) =>
+  expectRoundTrip(
+    INTEGERS,
+    values,
+    (count) => packIntegers(count, 0),
+    (count) => unpackIntegers(count, 0),
+  );
+
+test('integers of every width and count survive packing, outliers too', () => {
+  const random = new SeededRandom(1);
+  for (let width = 0; width <= 32; width++) {
+    for (const count of [1, 3, 8, 9, 127, 128]) {
+      const bits = () => (random.chance(0.05) ? Math.min(32, width + random.integer(1, 10)) : width);
+      integersRoundTrip(Array.from({ length: count }, () => Math.floor(random.fraction() * 2 ** bits()) | 0));
+    }
+  }
+});
+
+test('an outlier costs a patch, not a wider block', () => {
+  expect(integersRoundTrip([...Array(127).fill(3), 1000])).toBe(2 + 32 + 2);
+});
+
+test('any doubles survive packing bit for bit', () => {
+  const kinds = [
+    fc.double({ noNaN: true }),
+    fc.float({ noNaN: true }),
+    fc.maxSafeInteger(),
+    fc.integer().map((step) => 1.7e12 + step * 1000),
+    fc.bigInt(-(2n ** 63n), 2n ** 63n).map(Number),
+    fc.constantFrom(0, -0, 1),
+  ];
+  const series = fc.oneof(...kinds.map((kind) => fc.array(kind, { minLength: 1, maxLength: 1024, size: 'large' })));
+  fc.assert(
+    fc.property(series, fc.boolean(), (values, sorted) => {
+      expectRoundTrip(NUMBERS, sorted ? values.toSorted((a, b) => a - b) : values, packNumbers, unpackNumbers);
+    }),
+    { numRuns: 150 },
+  );
+});

@@ -1,0 +1,34 @@
+import { expect, test } from 'vitest';
+import { SeededRandom } from '../../base/testing/random.ts';
+import { readerOf } from '../testing/model.ts';
+
+test.each([1, 31, 32, 33, 1024, 1025, 33_000])('a dictionary of %i terms is sought in any order', (count) => {
+  const random = new SeededRandom(count);
+  const letters = (length) => Array.from({ length }, () => random.pick([...'\0abcz'])).join('');
+  const word = () => 'p'.repeat(random.pick([0, 0, 15, 40])) + letters(random.integer(0, 9));
+  const distinct = new Set<string>();
+  while (distinct.size < count) distinct.add(word());
+  const sorted = [...distinct].sort();
+  const cursor = readerOf([{ bytes: [...distinct] }])
+    .column('bytes')
+    .terms();
+  const expectAt = (found, ordinal) => {
+    expect(found && [cursor.ordinal, cursor.term().toString()]).toEqual(ordinal < count && [ordinal, sorted[ordinal]]);
+  };
+  for (let round = 0; round < 300; round++) {
+    const target = random.pick([word(), random.pick(sorted), `${random.pick(sorted)}\0`, '', '~']);
+    const ceiling = sorted.findLastIndex((term) => term < target) + 1;
+    expect(cursor.seekExact(Buffer.from(target))).toBe(distinct.has(target));
+    expectAt(cursor.seekCeil(Buffer.from(target)), ceiling);
+    expectAt(cursor.next(), ceiling + 1);
+    const ordinal = random.pick([random.integer(0, count), Math.max(0, ceiling - 1), ceiling + 3]);
+    expectAt(cursor.seekOrdinal(ordinal), ordinal);
+  }
+});
+
+test('the longest terms sort and are found, however much they share', () => {
+  const words = Array.from({ length: 40 }, (_, rank) => `${'x'.repeat(32_764)}${10 + rank}`);
+  const terms = readerOf([{ docs: [words.toReversed()] }]).terms('docs');
+  const cursor = terms.cursor();
+  expect(words.map((word) => cursor.seekExact(Buffer.from(word)) && cursor.ordinal)).toEqual([...words.keys()]);
+});
