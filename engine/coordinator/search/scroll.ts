@@ -1,6 +1,7 @@
 import type { Timer } from '../../base/clock.ts';
 import { isError, toErrorRecord } from '../../base/errors.ts';
 import type { HitPosition } from '../../search/request.ts';
+import type { SearchOutcome } from '../../search/result.ts';
 import { defineAction } from '../../transport/transport.ts';
 import { callWhileMember } from '../member-call.ts';
 import type { NodeContext } from '../node-context.ts';
@@ -14,7 +15,9 @@ import { searchFailed } from './shard-failures.ts';
 
 /** A scroll is a point in time and a place in it. The node that opened it keeps the place, and the id names that node. */
 interface Scroll {
-  readonly search: Search;
+  search: Search;
+  /** Counted once, by the first page. */
+  total?: SearchOutcome['total'];
   readonly pointInTime: PointInTime;
   readonly now: number;
   keepAlive: number;
@@ -99,7 +102,9 @@ export function serveScrolls(node: NodeContext): void {
     scroll.expiry = clock.after(keepAlive, () => scrolls.delete(id));
     const result = await page;
     scroll.after = result.outcome.last ?? after;
-    return result;
+    scroll.total ??= result.outcome.total;
+    scroll.search = { ...search, request: { ...search.request, trackTotalHits: -1 } };
+    return { ...result, outcome: { ...result.outcome, total: scroll.total } };
   };
 
   transport.handle(openAction, async ({ search: given, keepAlive }, { signal }) => {

@@ -66,7 +66,10 @@ export function readSearch(
 /** `rest_total_hits_as_int` has no way to say "at least", so it needs an exact total or none. */
 export function parseSearchBody(body: JsonObject, reply: ReplyOptions, options?: SearchRequestOptions): SearchRequest {
   if (!reply.totalAsInteger) return parseSearchRequest(body, options);
-  const request = parseSearchRequest({ ...body, track_total_hits: body.track_total_hits ?? true }, options);
+  const request = parseSearchRequest(
+    { ...body, track_total_hits: body.track_total_hits ?? true },
+    { ...options, totalAsInteger: true },
+  );
   if (request.trackTotalHits === -1 || request.trackTotalHits === Number.POSITIVE_INFINITY) return request;
   throw illegalArgument(
     `[rest_total_hits_as_int] cannot be used if the tracking of total hits is not accurate, got ${request.trackTotalHits}`,
