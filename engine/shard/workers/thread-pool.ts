@@ -1,4 +1,6 @@
+import { getCompileCacheDir } from 'node:module';
 import { availableParallelism } from 'node:os';
+import { dirname } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import type { Clock } from '../../base/clock.ts';
 import type { Logger } from '../../base/logger.ts';
@@ -39,6 +41,7 @@ export function createThreadPool(options: ThreadPoolOptions): Pool {
     const thread = new Worker(new URL('./thread.ts', import.meta.url), {
       name: `sherd-${lane}`,
       workerData,
+      env: threadEnvironment(),
       // A runaway request then ends one thread, which is replaced, rather than the process.
       resourceLimits: {
         maxOldGenerationSizeMb: Math.max(memoryBytes / 4 / BYTES.mb, 128),
@@ -55,4 +58,10 @@ export function createThreadPool(options: ThreadPoolOptions): Pool {
     };
   };
   return new Pool({ spawn, cores, clock, logger, idleMilliseconds: IDLE_MILLISECONDS });
+}
+
+/** A thread does not inherit the compile cache, and without it would load the type stripper and run it on every module. */
+function threadEnvironment(): NodeJS.ProcessEnv {
+  const versioned = getCompileCacheDir();
+  return versioned ? { ...process.env, NODE_COMPILE_CACHE: dirname(versioned) } : process.env;
 }

@@ -1,4 +1,5 @@
 // A worker thread's entry point. It loads only its own lane's code.
+import { flushCompileCache } from 'node:module';
 import { getPriority, setPriority } from 'node:os';
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import { systemClock } from '../../base/clock.ts';
@@ -38,3 +39,5 @@ port.on('message', (message: ToWorker) => {
   if (reply) port.postMessage(reply);
 });
 port.postMessage(null);
+// A thread is ended from outside, and would never save what it has compiled.
+flushCompileCache();
