@@ -1,0 +1,61 @@
+import { setTimeout } from 'node:timers/promises';
+import type { Bulk } from './corpus.ts';
+import type { Engine } from './engine.ts';
+
+const BULK_CLIENTS = 4;
+const POLL_MILLISECONDS = 250;
+
+export interface IndexPlan {
+  readonly name: string;
+  readonly shards: number;
+  readonly mappings: object;
+}
+
+interface IndexStats {
+  readonly _all: {
+    readonly primaries: { readonly merges: { current: number }; readonly store: { size_in_bytes: number } };
+  };
+}
+
+export async function deleteIndex(engine: Engine, index: string): Promise<void> {
+  await engine.json('DELETE', `/${index}?ignore_unavailable=true`);
+}
+
+/** Makes the index anew, with default durability and refreshes. Returns the seconds until all of it is searchable. */
+export async function load(engine: Engine, { name, shards, mappings }: IndexPlan, bulks: readonly Bulk[]) {
+  await deleteIndex(engine, name);
+  await engine.json('PUT', `/${name}`, { settings: { number_of_shards: shards, number_of_replicas: 0 }, mappings });
+  const began = performance.now();
+  const pending = bulks.values();
+  const client = async (): Promise<void> => {
+    for (const { body } of pending) {
+      const reply = await engine.send({ method: 'POST', path: `/${name}/_bulk`, body });
+      if (reply.includes('"errors":false')) continue;
+      const start = reply.indexOf('"error":');
+      throw new Error(`${engine.name} refused a document: ${reply.toString('utf8', start, start + 300)}`);
+    }
+  };
+  await Promise.all(Array.from({ length: BULK_CLIENTS }, client));
+  await engine.json('POST', `/${name}/_refresh`);
+  const seconds = (performance.now() - began) / 1000;
+  const { count } = await engine.json<{ count: number }>('GET', `/${name}/_count`);
+  if (count !== countDocuments(bulks))
+    throw new Error(`${engine.name} has ${count} of ${countDocuments(bulks)} documents`);
+  await settle(engine, name);
+  return seconds;
+}
+
+export function countDocuments(bulks: readonly Bulk[]): number {
+  return bulks.reduce((sum, { docCount }) => sum + docCount, 0);
+}
+
+/** Waits for merges to end, so that they do not run in another engine's turn, and flushes. */
+export async function settle(engine: Engine, index: string): Promise<void> {
+  while ((await statsOf(engine, index)).merges.current > 0) await setTimeout(POLL_MILLISECONDS);
+  await engine.json('POST', `/${index}/_flush`);
+  await engine.json('POST', `/${index}/_refresh`);
+}
+
+export async function statsOf(engine: Engine, index: string): Promise<IndexStats['_all']['primaries']> {
+  return (await engine.json<IndexStats>('GET', `/${index}/_stats/merge,store`))._all.primaries;
+}

@@ -1,0 +1,12 @@
+/** Fractions in [0, 1) that are the same in every run, so that runs can be compared. */
+export function seededFractions(seed: number): () => number {
+  let state = seed;
+  return () => {
+    state = (state * 48271) % 2147483647;
+    return state / 2147483647;
+  };
+}
+
+export function pick<T>(choices: readonly T[], fraction: number): T {
+  return choices[Math.floor(fraction * choices.length)];
+}

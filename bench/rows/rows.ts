@@ -1,0 +1,13 @@
+import { exactCount, topTen } from '../searches.ts';
+import { disk } from './disk.ts';
+import { indexing } from './indexing.ts';
+import { queryClasses } from './query-classes.ts';
+import type { Row } from './row.ts';
+
+/** In the order in which they run. `disk` merges the index, so it follows the searches. */
+export const ROWS = new Map<string, Row>([
+  ['indexing', indexing],
+  ['top10', queryClasses('Top 10', topTen)],
+  ['count', queryClasses('Exact count', exactCount)],
+  ['disk', disk],
+]);
