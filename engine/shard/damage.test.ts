@@ -62,6 +62,10 @@ test('a corrupt segment fails the copy, once, by the name of its file', async ()
   await expect(node.visible('a')).rejects.toThrow(segment);
   await expect(node.visible('a')).rejects.toThrow(segment);
   expect(node.failures).toMatchObject([{ type: 'corrupt_index_exception' }]);
+
+  node.crash();
+  node.configure({ settings: { 'index.shard.check_on_startup': 'checksum' } });
+  await expect(node.open()).rejects.toThrow(segment);
 });
 
 test('a full disk fails the copy without acknowledging the write, and what was acknowledged survives', async () => {

@@ -151,9 +151,8 @@ export class LocalCopy implements ShardCopy {
   }
 
   async verifyFile({ name }: FileInfo): Promise<void> {
-    const { files, store } = this.#storage;
-    using file = this.#storage.guard(() => files.resourceOf(name).retain());
-    await store.pool.merges.run({ name: 'verify', input: { file: file.id }, uses: [file] }).catch((error) => {
+    this.#storage.requireOpen();
+    await this.#storage.verify(name).catch((error) => {
       this.#storage.noticeError(toErrorRecord(error));
       throw error;
     });

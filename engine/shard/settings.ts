@@ -6,6 +6,8 @@ export const gcDeletes = durationSetting('index.gc_deletes', '60s', 'dynamic');
 export const codec = choiceSetting('index.codec', 'default', 'static', ['default', 'best_compression']);
 export type Codec = ReturnType<typeof codec.get>;
 
+export const checkOnStartup = choiceSetting('index.shard.check_on_startup', 'false', 'static', ['false', 'checksum']);
+
 export const durability = choiceSetting('index.translog.durability', 'request', 'dynamic', ['request', 'async']);
 export const syncInterval = durationSetting('index.translog.sync_interval', '5s', 'dynamic');
 export const flushThresholdSize = bytesSetting('index.translog.flush_threshold_size', '256mb', 'dynamic');
@@ -32,6 +34,7 @@ export const indexSettings = [
   maxRefreshListeners,
   gcDeletes,
   codec,
+  checkOnStartup,
   durability,
   syncInterval,
   flushThresholdSize,

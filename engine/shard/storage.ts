@@ -8,7 +8,14 @@ import { History, type Receipt } from './log/history.ts';
 import { WriteAheadLog } from './log/write-ahead-log.ts';
 import { filesOf, type Manifest } from './manifest.ts';
 import { Serial } from './serial.ts';
-import { durability, flushThresholdAge, flushThresholdSize, gcDeletes, syncInterval } from './settings.ts';
+import {
+  checkOnStartup,
+  durability,
+  flushThresholdAge,
+  flushThresholdSize,
+  gcDeletes,
+  syncInterval,
+} from './settings.ts';
 import { ShardFiles } from './shard-files.ts';
 import type { ShardStore } from './shard-store.ts';
 import { View, type ViewOwner, ViewSlot, type ViewSource } from './view.ts';
@@ -44,7 +51,11 @@ export class Storage implements ViewOwner, ViewSource {
     await createCommitIfAbsent(store.disk, store.clock, options.directory);
     const storage = new Storage(store, options, readCommit(store.disk, options.directory));
     try {
-      const { seqNo } = storage.committed.manifest;
+      const { manifest } = storage.committed;
+      const { seqNo } = manifest;
+      if (checkOnStartup.get(options.config.settings) === 'checksum') {
+        for (const { name } of filesOf(manifest)) await storage.verify(name);
+      }
       await storage.log.recover(seqNo, (batch) => storage.history.record(batch));
       storage.uncommittedBytes = storage.log.bytesAfter(seqNo);
     } catch (error) {
@@ -182,6 +193,11 @@ export class Storage implements ViewOwner, ViewSource {
       await previous.close();
       previous.trim(Infinity);
     });
+  }
+
+  async verify(name: string): Promise<void> {
+    using file = this.files.resourceOf(name).retain();
+    await this.store.pool.merges.run({ name: 'verify', input: { file: file.id }, uses: [file] });
   }
 
   requireOpen(): void {

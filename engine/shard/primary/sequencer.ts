@@ -1,11 +1,12 @@
 import { fromErrorRecord } from '../../base/errors.ts';
 import type { LoggedBatch } from '../copy.ts';
-import type { Revision, WriteResult } from '../documents.ts';
+import type { Revision, WriteResult, WriteSuccess } from '../documents.ts';
 import { encodeBatch, type Operation } from '../log/batch.ts';
 import { encodeOutcomes } from '../log/outcomes.ts';
 import { gcDeletes } from '../settings.ts';
 import type { Storage } from '../storage.ts';
 import type { KnownDocument, Resolution } from '../workers/updates.ts';
+import { hashId } from './id-table.ts';
 import type { Part } from './inverting.ts';
 import { conflictError, findConflict, nextVersion, type Predecessor } from './versioning.ts';
 import type { WorkingSet } from './working-set.ts';
@@ -39,7 +40,6 @@ export class Sequencer {
     const primaryTerm = this.#working.manifest.term;
     const results: WriteResult[] = [];
     const operations: Operation[] = [];
-    const writes: RecentWrite[] = [];
     for (const { builder, inversion } of parts) {
       const { slots, found, errors } = inversion;
       for (let at = 0; at < slots.length; at++) {
@@ -49,7 +49,8 @@ export class Sequencer {
           continue;
         }
         const { id, routing } = item;
-        const predecessor = this.#predecessor(id, found.get(at));
+        const hash = hashId(id);
+        const predecessor = this.#predecessor(id, hash, found.get(at));
         const conflict = findConflict(item, predecessor);
         const error = errors.get(at) ?? (conflict && conflictError(id, conflict, this.#storage.name));
         if (error) {
@@ -59,25 +60,15 @@ export class Sequencer {
         const source = item.action === 'delete' ? undefined : item.source;
         const existed = predecessor.live !== undefined;
         const version = nextVersion(item, predecessor);
-        const seqNo = ++this.seqNo;
-        const write = {
-          version,
-          seqNo,
-          primaryTerm,
-          builder: source && builder,
-          slot: slots[at],
-          offset: 0,
-          length: 0,
-        };
-        buffer.apply(id, write, existed);
-        writes.push(write);
-        operations.push({ id, routing, version, source });
         const result = source ? (existed ? 'updated' : 'created') : existed ? 'deleted' : 'not_found';
-        const success: WriteResult = { result, version, seqNo, primaryTerm };
+        const success: WriteSuccess = { result, version, seqNo: ++this.seqNo, primaryTerm };
+        if (existed) buffer.supersede(id, hash);
+        buffer.add(id, hash, success, source && builder, slots[at]);
+        operations.push({ id, routing, version, source });
         results.push('returnSource' in item ? { ...success, source } : success);
       }
     }
-    this.#log(requestId, results, operations, writes);
+    this.#log(requestId, results, operations, buffer);
     return results;
   }
 
@@ -94,20 +85,16 @@ export class Sequencer {
         const { id, version, term: primaryTerm, source } = operations[next++];
         const error = inversion.errors.get(at);
         if (error) store.logger.warn({ ...name, id, err: fromErrorRecord(error) }, MISFIT);
-        const existed = this.#predecessor(id, inversion.found.get(at)).live !== undefined;
-        const seqNo = ++this.seqNo;
-        buffer.apply(
-          id,
-          { version, seqNo, primaryTerm, builder: source && builder, slot, offset: 0, length: 0 },
-          existed,
-        );
+        const hash = hashId(id);
+        if (this.#predecessor(id, hash, inversion.found.get(at)).live) buffer.supersede(id, hash);
+        buffer.add(id, hash, { version, seqNo: ++this.seqNo, primaryTerm }, source && builder, slot);
       }
     }
   }
 
   /** What a reader of the working set must be told about the id: nothing, if its segments show the last write. */
   unwritten(id: string): KnownDocument | 'deleted' | undefined {
-    const write = this.#recentWrite(id);
+    const write = this.#recentWrite(id, hashId(id));
     if (!write || write.seqNo <= this.#working.manifest.seqNo) return undefined;
     if (!write.builder) return 'deleted';
     const { version, seqNo, primaryTerm, offset, length } = write;
@@ -120,23 +107,23 @@ export class Sequencer {
     return history.hasTombstones ? history.tombstone(id, gcDeletes.get(index.settings)) : undefined;
   }
 
-  #recentWrite(id: string): RecentWrite | undefined {
+  #recentWrite(id: string, hash: number): RecentWrite | undefined {
     for (let at = this.buffers.length - 1; at >= 0; at--) {
-      const write = this.buffers[at].recent.get(id);
+      const write = this.buffers[at].lastWrite(id, hash);
       if (write) return write;
     }
     return undefined;
   }
 
-  #predecessor(id: string, inSegments: Revision | undefined): Predecessor {
-    const recent = this.#recentWrite(id);
+  #predecessor(id: string, hash: number, inSegments: Revision | undefined): Predecessor {
+    const recent = this.#recentWrite(id, hash);
     const live = recent ? recent.builder && recent : inSegments;
     if (live) return { live };
     // The history hears of a delete only once its batch is logged.
     return { tombstone: recent && recent.seqNo > this.#storage.log.lastSeqNo ? recent : this.tombstone(id) };
   }
 
-  #log(requestId: string, results: WriteResult[], operations: Operation[], writes: RecentWrite[]): void {
+  #log(requestId: string, results: WriteResult[], operations: Operation[], buffer: WriteBuffer): void {
     const storage = this.#storage;
     const firstSeqNo = this.seqNo + 1 - operations.length;
     const receipt = { requestId, term: this.#working.manifest.term, firstSeqNo, outcomes: encodeOutcomes(results) };
@@ -145,11 +132,7 @@ export class Sequencer {
       return;
     }
     const { batch, offsets } = encodeBatch({ ...receipt, time: storage.store.clock.now() }, operations);
-    const start = storage.append(batch);
-    for (let at = 0; at < writes.length; at++) {
-      writes[at].offset = start + offsets[at];
-      writes[at].length = offsets[at + 1] - offsets[at];
-    }
+    buffer.logged(storage.append(batch), offsets);
     this.#onLogged(batch);
   }
 }
