@@ -1,3 +1,4 @@
+import { ShardAggregator } from './aggregations/shard-aggregator.ts';
 import type { Collector, Ranking } from './collect/collector.ts';
 import { collectorFor } from './collect/collector-for.ts';
 import { Tally, visitMatches } from './collect/matches.ts';
@@ -27,6 +28,10 @@ export function runQuery(search: ShardSearch, rescorings?: Rescoring[]): ShardQu
   const profiler = request.profile ? new Profiler(searcher) : undefined;
   if (collector) profiler?.watch(collector);
   const tally = new Tally(request.trackTotalHits);
+  // A scroll aggregates with its first page only, and a run to explain rescoring not at all.
+  const aggregates = !search.shardRequest.after && !rescorings;
+  const aggregator = aggregates && request.aggregations ? new ShardAggregator(request.aggregations, search) : undefined;
+  let end: number | undefined;
   let ranking: Ranking | undefined;
   let terminatedEarly = false;
   let timedOut = false;
@@ -37,7 +42,7 @@ export function runQuery(search: ShardSearch, rescorings?: Rescoring[]): ShardQu
     const hits = search.postFilter ? bool({ must: [matches], filter: [search.postFilter] }) : matches;
     const weight = searcher.weigh(hits, collector?.needsScores ?? false, { profiler });
     if (request.terminateAfter) {
-      const end = endOfFirst(request.terminateAfter, weight, searcher, tally);
+      end = endOfFirst(request.terminateAfter, weight, searcher, tally);
       terminatedEarly = end !== undefined;
       if (collector) rankBefore(end ?? Number.POSITIVE_INFINITY, weight, searcher, collector);
     } else {
@@ -45,6 +50,7 @@ export function runQuery(search: ShardSearch, rescorings?: Rescoring[]): ShardQu
     }
     ranking = collector?.finish() ?? NO_HITS;
     if (windows.length > 0) ranking = rescore(search, ranking, wanted, rescorings);
+    aggregator?.collect(matches, end);
   } catch (error) {
     if (!(error instanceof TimeUp)) throw error;
     timedOut = true;
@@ -63,6 +69,7 @@ export function runQuery(search: ShardSearch, rescorings?: Rescoring[]): ShardQu
     sortTypes: sortKeys?.map((key) => key.type),
     timedOut,
     terminatedEarly,
+    aggregations: aggregator?.finish(),
     profile: profiler?.report(collector),
   };
 }

@@ -1,5 +1,7 @@
 import { illegalArgument } from '../base/errors.ts';
 import { type JsonOutputObject, RawJson, shortestFloat } from '../base/json.ts';
+import { aggregationsJson } from './aggregations/outcome.ts';
+import { reduceAggregations } from './aggregations/reduction.ts';
 import { BY_SCORE, compareSortValues } from './hit-order.ts';
 import type { SearchRequest, SortValue, TermStatistics } from './request.ts';
 import type { RankedDocs, SearchOutcome, ShardQueryResult } from './result.ts';
@@ -91,6 +93,8 @@ export function replySections(outcome: SearchOutcome, options: ReplyOptions = {}
   return {
     terminated_early: outcome.terminatedEarly,
     hits: new RawJson(hitsJson(outcome, options)),
+    aggregations:
+      outcome.aggregations === undefined ? undefined : aggregationsJson(outcome.aggregations, options.typedKeys),
     profile: outcome.profiles && { shards: outcome.profiles },
   };
 }
@@ -144,11 +148,14 @@ function summarize(request: SearchRequest, results: readonly ShardQueryResult[])
   const exact = matches <= limit && !results.some((result) => result.totalIsLowerBound);
   let maxScore = Number.NaN;
   for (const result of results) if (Number.isNaN(maxScore) || result.maxScore > maxScore) maxScore = result.maxScore;
+  const aggregated = results.flatMap((result) => result.aggregations ?? []);
   return {
     total: limit < 0 ? undefined : { value: Math.min(matches, limit), relation: exact ? 'eq' : 'gte' },
     maxScore,
     timedOut: results.some((result) => result.timedOut),
     terminatedEarly: request.terminateAfter ? results.some((result) => result.terminatedEarly) : undefined,
+    aggregations:
+      request.aggregations && aggregated.length > 0 ? reduceAggregations(request.aggregations, aggregated) : undefined,
     profiles: request.profile
       ? results.map((result) => result.profile).filter((each) => each !== undefined)
       : undefined,

@@ -1,6 +1,7 @@
 import type { JsonScalar, Long } from '../base/json.ts';
 import type { Settings } from '../base/setting.ts';
 import type { Script } from '../script/script.ts';
+import type { Aggregations } from './aggregations/aggregation.ts';
 import type { Query } from './query/query.ts';
 
 /** Everything in this file is plain data. */
@@ -8,6 +9,7 @@ export interface SearchRequest extends HitsRequest {
   /** Absent means every document. */
   readonly query?: Query;
   readonly postFilter?: Query;
+  readonly aggregations?: Aggregations;
   /** Matches are counted exactly up to this many. Infinity stands for `true`, and -1 for `false`. */
   readonly trackTotalHits: number;
   readonly searchAfter?: readonly JsonScalar[];

@@ -1,4 +1,5 @@
 import type { JsonObject } from '../base/json.ts';
+import type { ShardAggregations } from './aggregations/reduction.ts';
 import type { HitPosition, SortValue } from './request.ts';
 
 /** A shard's best hits, best first, in parallel arrays. */
@@ -20,6 +21,7 @@ export interface ShardQueryResult extends RankedDocs {
   readonly sortTypes?: readonly string[];
   readonly timedOut: boolean;
   readonly terminatedEarly?: boolean;
+  readonly aggregations?: ShardAggregations;
   readonly profile?: JsonObject;
 }
 
@@ -37,5 +39,7 @@ export interface SearchOutcome {
   readonly last?: HitPosition;
   /** Of a collapsed search: each hit's value of the field, as a term query would take it. */
   readonly collapseKeys?: readonly SortValue[];
+  /** Text for `aggregationsJson`. */
+  readonly aggregations?: string;
   readonly profiles?: readonly JsonObject[];
 }

@@ -1,4 +1,5 @@
 import { booleanSetting, durationSetting, integerSetting, type Setting } from '../base/setting.ts';
+import * as aggregations from './aggregations/settings.ts';
 import * as query from './query/settings.ts';
 
 export const MAX_RESULT_WINDOW = integerSetting('index.max_result_window', 10_000, 'dynamic', { min: 1 });
@@ -29,4 +30,5 @@ export const clusterSettings: readonly Setting<unknown>[] = [
   DEFAULT_SEARCH_TIMEOUT,
   LOW_LEVEL_CANCELLATION,
   ...query.clusterSettings,
+  ...aggregations.clusterSettings,
 ];

@@ -29,7 +29,7 @@ const DAYS_BEFORE_MONTH = [0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334
 const LEAP_DAYS_BEFORE_1970 = 477;
 
 export function floorMod(value: number, divisor: number): number {
-  return ((value % divisor) + divisor) % divisor;
+  return value - Math.floor(value / divisor) * divisor;
 }
 
 function daysBeforeMonth(year: number, month: number): number {

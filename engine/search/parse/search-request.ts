@@ -3,6 +3,7 @@ import { isJsonArray, isJsonObject, type JsonScalar, type JsonValue, jsonEntries
 import { asBoolean, asInteger, asNumber, describeJson, ObjectReader } from '../../base/object-reader.ts';
 import { parseDuration } from '../../base/units.ts';
 import { parseScript } from '../../script/script.ts';
+import { readAggregations } from '../aggregations/parse-aggregations.ts';
 import { BY_SCORE } from '../hit-order.ts';
 import { parseQuery } from '../query/parse-query.ts';
 import type { Query } from '../query/query.ts';
@@ -34,6 +35,7 @@ export function parseSearchRequest(body: JsonValue | undefined, options: SearchR
     collapse,
     query: readQuery(reader, 'query'),
     postFilter: readQuery(reader, 'post_filter'),
+    aggregations: readAggregations(reader),
     trackTotalHits: parseTrackTotalHits(reader.value('track_total_hits') ?? (scroll || DEFAULT_TRACKED_HITS)),
     searchAfter: parseSearchAfter(reader.value('search_after')),
     minScore: reader.number('min_score'),

@@ -1,5 +1,6 @@
 import { illegalArgument } from '../../base/errors.ts';
 import type { ObjectReader } from '../../base/object-reader.ts';
+import type { Settings } from '../../base/setting.ts';
 import type { FieldType } from '../../mapping/field-type.ts';
 import type { Plan, TermMatcher } from '../plan.ts';
 import { AUTO, DEFAULT_MAX_EXPANSIONS, editsFor, type FuzzyOptions } from './fuzziness.ts';
@@ -77,8 +78,8 @@ export function regexpPlan(field: FieldType, pattern: string, scope: QueryScope,
 }
 
 /** `usedIn` is how the refusal names the request. */
-export function checkRegexpLength(pattern: string, usedIn: string, scope: QueryScope): void {
-  const limit = maxRegexLength.get(scope.context.settings);
+export function checkRegexpLength(pattern: string, usedIn: string, settings: Settings): void {
+  const limit = maxRegexLength.get(settings);
   if (pattern.length <= limit) return;
   throw illegalArgument(
     `The length of regex [${pattern.length}] used in the ${usedIn} has exceeded the allowed maximum of [${limit}]. ` +

@@ -18,7 +18,13 @@ import {
   type WeightedField,
 } from '../text/field-weights.ts';
 import { leniently } from '../text/leniency.ts';
-import { fieldTextPlan, multiFieldTextPlan, type Strategy, type TextOptions, tieBreakerOf } from '../text/text-plans.ts';
+import {
+  fieldTextPlan,
+  multiFieldTextPlan,
+  type Strategy,
+  type TextOptions,
+  tieBreakerOf,
+} from '../text/text-plans.ts';
 import type { Operator } from '../text/token-plans.ts';
 import { existsPlan, rangePlan } from '../value-plans.ts';
 import { QuerySyntaxError } from './lucene-lexer.ts';
@@ -89,7 +95,8 @@ export class SyntaxLeaves {
     this.#defaultFields = resolveFields(this.#patterns, scope);
     this.#analyzer = scope.analyzer(options.analyzer, type);
     this.#quoteAnalyzer = scope.analyzer(options.quoteAnalyzer, type) ?? this.#analyzer;
-    const lenient = options.lenient ?? (coversAllFields(this.#patterns) || queryStringLenient.get(scope.context.settings));
+    const lenient =
+      options.lenient ?? (coversAllFields(this.#patterns) || queryStringLenient.get(scope.context.settings));
     this.#textOptions = { operator, synonymPhrases, tieBreaker, slop, lenient };
   }
 
@@ -136,8 +143,10 @@ export class SyntaxLeaves {
   }
 
   regexp(name: FieldName, pattern: string): Plan | undefined {
-    checkRegexpLength(pattern, '[query_string]', this.#scope);
-    return this.#inEach(name, (field) => regexpPlan(field, this.#normalize(field, pattern), this.#scope, this.#options));
+    checkRegexpLength(pattern, '[query_string]', this.#scope.context.settings);
+    return this.#inEach(name, (field) =>
+      regexpPlan(field, this.#normalize(field, pattern), this.#scope, this.#options),
+    );
   }
 
   range(name: FieldName, bounds: RangeBounds): Plan | undefined {

@@ -30,7 +30,9 @@ export const regexpQuery: QueryType<RegexpQuery> = {
   },
 
   compile(query, scope) {
-    checkRegexpLength(query.pattern, 'Regexp Query request', scope);
-    return onField(query.field, scope, (field) => regexpPlan(field, normalizeKeyword(field, query.pattern), scope, query));
+    checkRegexpLength(query.pattern, 'Regexp Query request', scope.context.settings);
+    return onField(query.field, scope, (field) =>
+      regexpPlan(field, normalizeKeyword(field, query.pattern), scope, query),
+    );
   },
 };

@@ -1,0 +1,134 @@
+import { illegalArgument } from '../../../base/errors.ts';
+import type { ObjectReader } from '../../../base/object-reader.ts';
+import type { FieldValue } from '../../../mapping/field-type.ts';
+import { COLUMN_BLOCK } from '../../../segment/columns/column-reader.ts';
+import { readAtLeast, readValue } from '../../query/field-query.ts';
+import type { SearchSegment } from '../../search-segment.ts';
+import type { Aggregation, AggregationType, Aggregator, Layout } from '../aggregation.ts';
+import type { AggregationScope } from '../aggregation-scope.ts';
+import { DATES, NUMBERS, openSource } from '../values/open-source.ts';
+import { readValueOptions, readZonedValueOptions, type ValueOptions } from '../values/value-options.ts';
+import { parseKey } from '../values/value-shape.ts';
+import { type BucketOrder, BY_KEY, comparator, MERGED_RANKER, mergeByKey, readOrder } from './bucket-order.ts';
+import { type Grid, readNumberGrid, readTimeGrid, roundingOf } from './grids.ts';
+import { HistogramBuckets, type HistogramPartial, histogramHead, withEmptyBuckets } from './histogram-buckets.ts';
+
+interface Bounds<T> {
+  readonly min?: T;
+  readonly max?: T;
+}
+
+interface Options extends ValueOptions {
+  readonly grid: Grid;
+  readonly order: BucketOrder;
+  readonly keyed: boolean;
+  readonly minDocCount: number;
+  readonly extendedBounds: Bounds<FieldValue>;
+  readonly hardBounds: Bounds<FieldValue>;
+}
+
+interface HistogramLayout extends Layout {
+  /** The keys that empty buckets are to reach. */
+  readonly extent: Bounds<number>;
+}
+
+function histogramType(
+  read: (reader: ObjectReader) => ValueOptions & { grid: Grid },
+): AggregationType<Options, HistogramPartial, HistogramLayout> {
+  return {
+    parse: (reader, { children }) => ({
+      ...read(reader),
+      order: readOrder(reader, children, BY_KEY),
+      keyed: reader.boolean('keyed') ?? false,
+      minDocCount: readAtLeast(reader, 'min_doc_count', 0) ?? 0,
+      extendedBounds: readBounds(reader.child('extended_bounds')),
+      hardBounds: readBounds(reader.child('hard_bounds')),
+    }),
+
+    open: openHistogram,
+
+    reduce({ type, options, children }, partials, { shapes: [shape], extent }, reduction) {
+      const { grid, minDocCount, order, keyed } = options;
+      const found = mergeByKey(partials.flat()).sort((a, b) => a.key - b.key);
+      const merged =
+        minDocCount === 0
+          ? withEmptyBuckets(found, extent, roundingOf(grid, options), reduction)
+          : found.filter(({ docCount }) => docCount >= minDocCount);
+      const buckets = merged
+        .sort(comparator(order, MERGED_RANKER, children, reduction))
+        .map(({ key, parts }) => reduction.listedBucket(children, parts, histogramHead(key, grid.isTime, shape)));
+      return { kind: type, buckets, keyed };
+    },
+  };
+}
+
+export const histogram = histogramType((reader) => ({ ...readValueOptions(reader), grid: readNumberGrid(reader) }));
+export const dateHistogram = histogramType((reader) => ({
+  ...readZonedValueOptions(reader),
+  grid: readTimeGrid(reader),
+}));
+
+function readBounds(reader: ObjectReader | undefined): Bounds<FieldValue> {
+  const bounds = reader ? { min: readValue(reader, 'min'), max: readValue(reader, 'max') } : {};
+  reader?.finish();
+  return bounds;
+}
+
+function openHistogram(
+  { type, options, children }: Aggregation<Options>,
+  scope: AggregationScope,
+): Aggregator<HistogramPartial, HistogramLayout> {
+  const { isTime } = options.grid;
+  const source = openSource(options, isTime ? DATES : NUMBERS, type, scope);
+  const { round } = roundingOf(options.grid, options);
+  const resolve = (bounds: Bounds<FieldValue>): Bounds<number> => {
+    const [min, max] = [bounds.min, bounds.max].map((bound) =>
+      bound === undefined ? undefined : Number(parseKey(bound, source.shape, scope.searcher.now)),
+    );
+    if (Number(min) > Number(max))
+      throw illegalArgument(`[${type}] the bound [${bounds.min}] is above [${bounds.max}]`);
+    return { min, max };
+  };
+  // A bound on times names a bucket as if there were no offset.
+  const keyAt = (bound?: number) => (bound === undefined ? bound : round(isTime ? bound + options.grid.offset : bound));
+  const [extended, hard] = [options.extendedBounds, options.hardBounds].map(resolve);
+  if (Number(extended.min) < Number(hard.min) || Number(extended.max) > Number(hard.max)) {
+    throw illegalArgument('Extended bounds have to be inside hard bounds');
+  }
+  const [min = -Infinity, max = Infinity] = isTime ? [keyAt(hard.min), keyAt(hard.max)] : [hard.min, hard.max];
+  const bounded = (value: number): number => {
+    const key = round(value);
+    return key < min || key > max || (isTime && key === max) ? Number.NaN : key;
+  };
+  const keyOf = hard.min === undefined && hard.max === undefined ? round : bounded;
+  const buckets = new HistogramBuckets(children, scope);
+  const countable = children.collecting.length === 0 && keyOf === round ? source.plainField : undefined;
+  return {
+    layout: { shapes: [source.shape], extent: { min: keyAt(extended.min), max: keyAt(extended.max) } },
+    collect: (rows) => buckets.collect(source.read(rows), keyOf),
+    takeWhole: (segment) => countable && countBlocks(countable.name, segment, round, buckets),
+    partials: (owners) => buckets.partials(owners),
+  };
+}
+
+/** Counts, without reading it, each block of the column whose least and greatest value share a bucket. */
+function countBlocks(
+  field: string,
+  { reader, docCount }: SearchSegment,
+  round: (value: number) => number,
+  buckets: HistogramBuckets,
+): [number, number][] {
+  const column = reader.column(field);
+  if (!column) return [];
+  const { mins, maxes, docCounts } = column.blocks;
+  const left: [number, number][] = [];
+  for (const [block, count] of docCounts.entries()) {
+    if (count === 0) continue;
+    const [from, to] = [block * COLUMN_BLOCK, Math.min(docCount, (block + 1) * COLUMN_BLOCK)];
+    const last = left.at(-1);
+    if (round(mins[block]) === round(maxes[block])) buckets.addCount(round(mins[block]), count);
+    else if (last?.[1] === from) last[1] = to;
+    else left.push([from, to]);
+  }
+  return left;
+}

@@ -1,0 +1,44 @@
+import { SherdError } from '../../../base/errors.ts';
+import { formatBytes } from '../../../base/units.ts';
+import { requestMemoryLimit } from '../settings.ts';
+
+type Cells = Int32Array | Float64Array;
+
+/** About what a small object or an entry of a map takes. */
+export const OBJECT_BYTES = 96;
+
+/** Whatever grows with the data is paid for before it is allocated, so a request is refused before it can do harm. */
+export class MemoryBudget {
+  readonly #limit: number;
+  #spent = 0;
+
+  /** A negative limit is none. */
+  constructor(limit: number) {
+    this.#limit = limit < 0 ? Number.POSITIVE_INFINITY : limit;
+  }
+
+  spend(bytes: number): void {
+    this.#spent += bytes;
+    if (this.#spent <= this.#limit) return;
+    throw new SherdError(
+      'circuit_breaking_exception',
+      `[request] Data too large, data for [aggregations] would be [${formatBytes(this.#spent)}], which is larger than ` +
+        `the limit of [${formatBytes(this.#limit)}] set by [${requestMemoryLimit.key}]`,
+      { details: { bytes_wanted: this.#spent, bytes_limit: this.#limit, durability: 'TRANSIENT' } },
+    );
+  }
+
+  /** The same cells if there are `length` of them, and otherwise a longer copy whose new cells hold `initial`. */
+  grow<T extends Cells>(cells: T, length: number, initial = 0): T {
+    if (length <= cells.length) return cells;
+    const capacity = Math.max(length, Math.ceil(cells.length * 1.5));
+    this.spend((capacity - cells.length) * cells.BYTES_PER_ELEMENT);
+    const grown = (cells instanceof Int32Array ? new Int32Array(capacity) : new Float64Array(capacity)) as T;
+    grown.set(cells);
+    if (initial !== 0) grown.fill(initial, cells.length);
+    return grown;
+  }
+}
+
+export const NO_INTEGERS: Int32Array = new Int32Array(0);
+export const NO_DOUBLES: Float64Array = new Float64Array(0);

@@ -1,0 +1,77 @@
+import { type JsonObject, type JsonOutputObject, type Long, RawJson, stringifyJson } from '../../base/json.ts';
+
+/** A number, or bytes as `bytesToSortValue` spells them; `<` orders either. */
+export type Key = Long | string;
+
+/** An aggregation's final result. */
+export interface Outcome {
+  /** What `typed_keys` calls it. */
+  readonly kind: string;
+  /** Its JSON, but for buckets. */
+  readonly members?: JsonOutputObject;
+  /** The numbers that a path can name; a lone one is `value`. One that is not finite stands for none. */
+  readonly metrics?: Readonly<Record<string, number>>;
+  readonly bucket?: Bucket;
+  readonly buckets?: readonly Bucket[];
+  /** Whether the buckets are written as an object, by label. */
+  readonly keyed?: boolean;
+  readonly meta?: JsonObject;
+}
+
+export interface Bucket {
+  readonly key: Key;
+  /** The key as users know it. */
+  readonly label: string;
+  /** Its JSON before `doc_count`. */
+  readonly members?: JsonOutputObject;
+  readonly docCount: number;
+  /** Pipelines add to these. */
+  readonly children: Map<string, Outcome>;
+}
+
+/** As Java prints a double, which shows in the keys of ranges: `5.0`, `1.0E7`. */
+export function doubleText(value: number): string {
+  const size = Math.abs(value);
+  if (!Number.isFinite(value)) return String(value);
+  if (size === 0 || (size >= 1e-3 && size < 1e7)) return Number.isInteger(value) ? `${value}.0` : String(value);
+  const [digits, exponent] = value.toExponential().split('e');
+  return `${digits.includes('.') ? digits : `${digits}.0`}E${Number(exponent)}`;
+}
+
+/** Written with a fraction, so that a client reads a float. */
+export function doubleJson(value: number): RawJson | null {
+  return Number.isFinite(value) ? new RawJson(doubleText(value)) : null;
+}
+
+/** JSON text has no raw control characters, so a pair of these can set off each `kind#` until a reply is made. */
+const KIND_MARK = '\u0001';
+
+/** The members of the `aggregations` object, to be finished by `aggregationsJson`. */
+export function outcomesText(outcomes: ReadonlyMap<string, Outcome>): string {
+  return Array.from(outcomes, ([name, outcome]) => {
+    return `"${KIND_MARK}${outcome.kind}#${KIND_MARK}${JSON.stringify(name).slice(1)}:${outcomeText(outcome)}`;
+  }).join();
+}
+
+export function aggregationsJson(text: string, typedKeys = false): RawJson {
+  const parts = text.split(KIND_MARK);
+  return new RawJson(`{${(typedKeys ? parts : parts.filter((_, index) => index % 2 === 0)).join('')}}`);
+}
+
+function outcomeText({ meta, members, bucket, buckets, keyed }: Outcome): string {
+  const listed = buckets?.map((each) => `${keyed ? `${JSON.stringify(each.label)}:` : ''}{${bucketText(each)}}`);
+  const list = listed && (keyed ? `"buckets":{${listed}}` : `"buckets":[${listed}]`);
+  return `{${joinMembers(membersText({ meta, ...members }), bucket && bucketText(bucket), list)}}`;
+}
+
+function bucketText({ members, docCount, children }: Bucket): string {
+  return joinMembers(members && membersText(members), `"doc_count":${docCount}`, outcomesText(children));
+}
+
+function membersText(members: JsonOutputObject): string {
+  return stringifyJson(members).slice(1, -1);
+}
+
+function joinMembers(...texts: (string | undefined)[]): string {
+  return texts.filter(Boolean).join();
+}
