@@ -17,8 +17,8 @@ let workload: Workload;
 beforeAll(() => cluster.start(3));
 afterAll(() => cluster.stop());
 afterEach(async ({ task }) => {
-  await workload.stop();
-  if (task.result.state === 'fail') console.log(cluster.log.join('\n'));
+  if (task.result.state === 'fail') console.log(cluster.log.slice(-100).join('\n'), workload?.failures.slice(-10));
+  await workload?.stop();
   cluster.log.length = 0;
 });
 

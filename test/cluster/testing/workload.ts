@@ -6,6 +6,7 @@ const WRITERS = 3;
 const COUNTERS = 3;
 const WRITES_A_DOCUMENT = 8;
 const PACE_MILLIS = 10;
+const LONGEST_WAIT = 60_000;
 const ABSENT = null;
 
 /**
@@ -30,7 +31,7 @@ export class Workload {
   #clients;
 
   /** `patience` is how many milliseconds a client waits for an answer. */
-  constructor(cluster, index, random, patience = 60_000) {
+  constructor(cluster, index, random, patience = LONGEST_WAIT) {
     Object.assign(this, { cluster, index, random, patience, targets: cluster.nodes });
     const steps = [
       ...Array.from({ length: WRITERS }, () => () => this.#liveOneDocument()),
@@ -44,7 +45,8 @@ export class Workload {
 
   /** Resolves once this many more writes have been acknowledged. */
   async progress(writes = 40) {
-    for (let count = 0; count < writes; count++) await once(this.#events, 'acknowledged');
+    const signal = AbortSignal.timeout(LONGEST_WAIT);
+    for (let count = 0; count < writes; count++) await once(this.#events, 'acknowledged', { signal });
   }
 
   async stop() {
