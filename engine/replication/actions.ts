@@ -84,6 +84,7 @@ export function isRetryable(error: unknown): boolean {
   return isError(
     error,
     'shard_not_found_exception',
+    'shard_failed_exception',
     'shard_not_in_primary_mode_exception',
     'stale_primary_term_exception',
     'unavailable_shards_exception',

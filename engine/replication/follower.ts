@@ -99,7 +99,7 @@ export class Follower {
     }
     void this.#guard(this.segments.run());
     await this.segments.reach(copy.manifest);
-    await this.line.call(finishRecovery, undefined);
+    await this.line.call(finishRecovery, undefined, SLOW_CALL_TIMEOUT);
     await node.cluster.submit('startCopy', { shardId, primaryTerm: term, copyId: this.#copyId }, { masterTimeout: -1 });
   }
 

@@ -8,16 +8,16 @@ import type { StoredCopy } from '../cluster/report.ts';
 import { isAssigned, mayDeleteShard, type ShardId } from '../cluster/routing.ts';
 import { shardOf } from '../cluster/shard-changes.ts';
 import { type ClusterState, type IndexMetadata, settingsOf } from '../cluster/state.ts';
+import { Serial } from '../shard/serial.ts';
 import type { ShardStore } from '../shard/shard-store.ts';
 import type { Snapshot } from '../shard/workers/pool.ts';
 import type { Transport } from '../transport/transport.ts';
 import { type CopyReport, type CopyReportsRequest, reportCopies } from './actions.ts';
 import { CopyDirectories, keyOf, type ShardKey } from './copy-directories.ts';
-import { type Assignment, LocalCopy } from './local-copy.ts';
+import { type Assignment, HostedCopy } from './hosted-copy.ts';
 import type { NodeServices } from './node-services.ts';
 import { RecoveryThrottle } from './recovery-throttle.ts';
 import { copyNotHere } from './refusals.ts';
-import { Sequence } from './sequence.ts';
 import { handleReplicaActions, handleShardActions } from './shard-handlers.ts';
 
 export interface LocalShardsOptions {
@@ -39,8 +39,8 @@ export interface SearchableCopy {
 
 /** A shard's directory on this node, and the copies that take turns in it. */
 interface Slot {
-  readonly steps: Sequence;
-  current?: LocalCopy;
+  readonly steps: Serial;
+  current?: HostedCopy;
   /** How many copies have closed here while a search still reads their files. */
   lingering: number;
 }
@@ -78,41 +78,41 @@ export class LocalShards {
 
   /** Fails with `shard_not_found_exception` unless a copy here may be searched. */
   acquire(shardId: ShardId): SearchableCopy {
-    const local = this.#find(shardId);
-    if (local.index.state === 'close') throw indexClosed(local.index);
-    return { snapshot: local.searchable().snapshot(), index: local.index };
+    const hosted = this.#find(shardId);
+    if (hosted.index.state === 'close') throw indexClosed(hosted.index);
+    return { snapshot: hosted.searchable().snapshot(), index: hosted.index };
   }
 
   /** Flushes and closes every copy. The cluster client should stop only afterwards. */
   async stop(): Promise<void> {
     const flushed = new AbortController();
-    const flushes = Promise.all(this.#copies().map((local) => local.flushQuietly()));
+    const flushes = Promise.all(this.#copies().map((hosted) => hosted.flushQuietly()));
     void flushes.then(() => flushed.abort());
     await sleep(this.#node.clock, FINAL_FLUSH_WAIT, flushed.signal);
     this.#isStopped = true;
     this.#unsubscribe();
-    for (const local of this.#copies()) void local.close();
+    for (const hosted of this.#copies()) void hosted.close();
     await Promise.all(this.#slots.values().map(({ steps }) => steps.run(() => {})));
   }
 
-  #copies(): LocalCopy[] {
+  #copies(): HostedCopy[] {
     return [...this.#slots.values()].flatMap(({ current }) => current ?? []);
   }
 
-  #find(shardId: ShardId): LocalCopy {
-    const local = this.#slots.get(keyOf(shardId))?.current;
-    if (!local) throw copyNotHere(shardId);
-    return local;
+  #find(shardId: ShardId): HostedCopy {
+    const hosted = this.#slots.get(keyOf(shardId))?.current;
+    if (!hosted) throw copyNotHere(shardId);
+    return hosted;
   }
 
   #slot(key: ShardKey): Slot {
-    return this.#slots.getOrInsertComputed(keyOf(key), () => ({ steps: new Sequence(), lingering: 0 }));
+    return this.#slots.getOrInsertComputed(keyOf(key), () => ({ steps: new Serial(), lingering: 0 }));
   }
 
   #reports({ uuids, segments = false }: CopyReportsRequest): CopyReport[] {
     const wanted = uuids && new Set(uuids);
     const copies = this.#copies().filter(({ shardId }) => wanted?.has(shardId.uuid) ?? true);
-    return copies.map((local) => local.report(segments));
+    return copies.map((hosted) => hosted.report(segments));
   }
 
   #follow(state: ClusterState, previous: ClusterState): void {
@@ -140,14 +140,14 @@ export class LocalShards {
       return;
     }
     if (slot.current) void this.#retire(slot, slot.current);
-    slot.current = assignment && new LocalCopy(this.#node, shardId, assignment, slot.steps);
+    slot.current = assignment && new HostedCopy(this.#node, shardId, assignment, slot.steps);
   }
 
-  async #retire(slot: Slot, local: LocalCopy): Promise<void> {
+  async #retire(slot: Slot, hosted: HostedCopy): Promise<void> {
     slot.lingering++;
-    await local.close();
+    await hosted.close();
     this.#deleteUnneeded();
-    await local.copy?.released;
+    await hosted.copy?.released;
     slot.lingering--;
     this.#deleteUnneeded();
   }

@@ -139,8 +139,10 @@ export class PrimaryRole {
 
   /** Rule 10: resolves once every in-sync copy has made the change durable. */
   lease({ holder, fromSeqNo }: LeaseRequest): Promise<number | undefined> {
-    return this.#serve(async () => {
+    return this.#serve(async (primary) => {
       const { copy, shardId } = this.#leader;
+      // Until then, another copy may show a later manifest than this one, and have trimmed its log up to it.
+      if (copy.manifest.term < this.term) await primary.refresh();
       const leases = new Map(copy.leases);
       // Every copy still has its log past the primary's manifest, and past any lease.
       const kept = Math.max(Math.min(copy.manifest.seqNo + 1, ...leases.values()), copy.firstSeqNo);

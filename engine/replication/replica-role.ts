@@ -1,20 +1,19 @@
-import { isDeepStrictEqual } from 'node:util';
 import type { ShardId } from '../cluster/routing.ts';
 import type { ShardCopy } from '../shard/copy.ts';
 import { lastSharedSeqNo } from '../shard/log/lineage.ts';
 import { compareManifests, type FileInfo, filesOf, type Manifest } from '../shard/manifest.ts';
+import type { Serial } from '../shard/serial.ts';
 import type { RecoveryProgress } from './recovery-progress.ts';
 import type { RecoveryThrottle } from './recovery-throttle.ts';
 import { copyNotHere } from './refusals.ts';
 import type { Attachment, ChunkReceipt, FileChunk, LogShipment, MissingFile, Restoration } from './replica-actions.ts';
-import type { Sequence } from './sequence.ts';
 
 export interface ReplicaRoleOptions {
   readonly shardId: ShardId;
   readonly copy: ShardCopy;
   readonly term: number;
   /** Whatever changes the copy's history runs here, across terms and roles. */
-  readonly steps: Sequence;
+  readonly steps: Serial;
   readonly progress: RecoveryProgress;
   readonly throttle: RecoveryThrottle;
   /** Stamps the directory with this copy's id, in place of the id of the copy that it grew from. */
@@ -84,10 +83,8 @@ export class ReplicaRole {
       this.#options.progress.recovered(batch.lastSeqNo - batch.firstSeqNo + 1);
     }
     if (leases && serial >= this.#leasesSerial) {
-      // A repeat may find the leases in force, but not yet durable.
-      const isRepeat = serial === this.#leasesSerial;
       this.#leasesSerial = serial;
-      if (isRepeat || !isDeepStrictEqual(leases, copy.leases)) await copy.setLeases(leases);
+      await copy.setLeases(leases);
     }
     await copy.syncForReply();
   }
@@ -118,6 +115,8 @@ export class ReplicaRole {
   finishRecovery(): Promise<void> {
     return this.#step(async () => {
       this.#options.progress.enter('finalize');
+      // Log that came for a lease, from below a restored checkpoint, is safe only once a commit owns it.
+      if (this.#copy.leases.size > 0) await this.#copy.flush();
       await this.#options.claimDirectory();
       this.#options.onRecovered();
     });

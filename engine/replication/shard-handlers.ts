@@ -11,8 +11,8 @@ import {
   type ShardRequest,
   writeShard,
 } from './actions.ts';
+import type { HostedCopy } from './hosted-copy.ts';
 import { readShardFile, settleShard } from './inheritance.ts';
-import type { LocalCopy } from './local-copy.ts';
 import type { NodeServices } from './node-services.ts';
 import type { PrimaryRole } from './primary-role.ts';
 import { copyNotHere } from './refusals.ts';
@@ -30,7 +30,7 @@ import {
 import type { ReplicaRole } from './replica-role.ts';
 
 /** Throws if no copy of the shard is assigned to this node. */
-export type FindCopy = (shardId: ShardId) => LocalCopy;
+export type FindCopy = (shardId: ShardId) => HostedCopy;
 
 const STATE_WAIT = 1_000;
 
@@ -44,35 +44,35 @@ async function catchUp({ cluster }: NodeServices, { stateVersion }: ShardRequest
 export function handleShardActions(node: NodeServices, find: FindCopy): void {
   const handle = <Request extends ShardRequest, Reply>(
     action: Action<Request, Reply>,
-    serve: (local: LocalCopy, request: Request) => Promise<Reply>,
+    serve: (hosted: HostedCopy, request: Request) => Promise<Reply>,
   ): void =>
     node.transport.handle(action, async (request) => {
       await catchUp(node, request);
-      const local = find(request.shardId);
-      if (local.index.state === 'close') throw indexClosed(local.index);
-      return serve(local, request);
+      const hosted = find(request.shardId);
+      if (hosted.index.state === 'close') throw indexClosed(hosted.index);
+      return serve(hosted, request);
     });
   const onPrimary = <Request extends ShardRequest, Reply>(
     action: Action<Request, Reply>,
     serve: (primary: PrimaryRole, request: Request) => Promise<Reply>,
-  ): void => handle(action, async (local, request) => serve(await local.asPrimary(), request));
+  ): void => handle(action, async (hosted, request) => serve(await hosted.asPrimary(), request));
 
-  handle(writeShard, async (local, request) => {
-    const primary = await local.asPrimary();
-    return primary.write(request, request.waitForActiveShards ?? waitForActiveShards.get(local.index.settings));
+  handle(writeShard, async (hosted, request) => {
+    const primary = await hosted.asPrimary();
+    return primary.write(request, request.waitForActiveShards ?? waitForActiveShards.get(hosted.index.settings));
   });
-  handle(getFromShard, async (local, request) =>
+  handle(getFromShard, async (hosted, request) =>
     request.realtime || request.refresh
-      ? (await local.asPrimary()).get(request)
-      : local.searchable().getVisible(request.items),
+      ? (await hosted.asPrimary()).get(request)
+      : hosted.searchable().getVisible(request.items),
   );
   onPrimary(refreshShard, (primary) => primary.refresh());
-  handle(settleShard, async (local, { shardId, stateVersion }) => {
+  handle(settleShard, async (hosted, { shardId, stateVersion }) => {
     // Until this node knows of the write block, it may still take writes.
     if (node.cluster.state.version < stateVersion) throw copyNotHere(shardId);
-    return (await local.asPrimary()).settle();
+    return (await hosted.asPrimary()).settle();
   });
-  handle(readShardFile, async (local, { name, offset, length }) => local.searchable().readFile(name, offset, length));
+  handle(readShardFile, async (hosted, { name, offset, length }) => hosted.searchable().readFile(name, offset, length));
   onPrimary(flushShard, (primary) => primary.flush());
   onPrimary(forceMergeShard, (primary, options) => primary.forceMerge(options));
   onPrimary(leaseShardLog, (primary, request) => primary.lease(request));
@@ -87,9 +87,9 @@ export function handleReplicaActions(node: NodeServices, find: FindCopy): void {
   ): void =>
     node.transport.handle(action, async (request) => {
       if (needsState) await catchUp(node, request);
-      const local = find(request.shardId);
-      if (local.id !== request.copyId) throw copyNotHere(request.shardId);
-      return local.asReplica(request.term, (replica) => serve(replica, request.body));
+      const hosted = find(request.shardId);
+      if (hosted.id !== request.copyId) throw copyNotHere(request.shardId);
+      return hosted.asReplica(request.term, (replica) => serve(replica, request.body));
     });
 
   handle(attachReplica, (replica, attachment) => replica.attach(attachment), { needsState: true });

@@ -11,6 +11,8 @@ interface Stage {
   readonly random: SeededRandom;
   /** A running machine that no other fault has in hand; more often than not, one with a primary. */
   readonly victim: Machine;
+  /** Takes in hand the victim and every other such machine. */
+  idle(): Machine[];
   /** Lasts as long as the fault should. */
   wait(): Promise<void>;
 }
@@ -18,6 +20,7 @@ interface Stage {
 type Fault = (stage: Stage) => Promise<unknown>;
 
 const LONGEST_FAULT = 14_000;
+const LEASE_RENEWAL = 3_000;
 
 async function whileCut({ world, wait }: Stage, severs: (from: string, to: string) => boolean): Promise<void> {
   const heal = world.network.cut(severs);
@@ -42,6 +45,12 @@ export const FAULTS = {
     victim.crash(random.pick([0, 0, 3_000]));
     await wait();
     victim.start();
+  },
+  async blackout({ idle, wait }) {
+    const machines = idle();
+    for (const machine of machines) machine.crash();
+    await wait();
+    for (const machine of machines) machine.start();
   },
   async wipe({ world, victim, wait }) {
     victim.crash();
@@ -73,11 +82,13 @@ export const FAULTS = {
     if (!world.masterProcess.isAlive) void world.startMaster();
   },
   async deposeMaster({ world, wait }) {
-    const deposed = world.masterProcess;
-    deposed.pause();
+    const { master, masterProcess } = world;
+    masterProcess.pause();
     void world.startMaster();
     await wait();
-    deposed.resume();
+    masterProcess.resume();
+    // It goes on as if it were in office, until its host notices that the lease has passed to another.
+    masterProcess.after(LEASE_RENEWAL, () => void master.stop());
   },
   async fillDisk({ victim: { disk }, random, wait }) {
     const { totalBytes, availableBytes } = disk.usage();
@@ -107,19 +118,30 @@ export async function unleash(world: World, names: readonly FaultName[], duratio
   const busy = new Set<Machine>();
   const running: Promise<unknown>[] = [];
   while (clock.elapsed() < end) {
-    await sleep(clock, random.fraction() ** 2 * 4_000);
+    await sleep(clock, random.fraction() ** 3 * 4_000);
+    // Most of the time nothing is half done, so most faults wait for a call between nodes, and strike just after it.
+    if (random.chance(0.8)) await Promise.race([world.network.afterCalls(random.integer(1, 8)), sleep(clock, 1_000)]);
+    await sleep(clock, random.fraction() * 4);
     const free = world.machines.filter((machine) => !busy.has(machine));
     const leading = free.filter(({ id }) => world.shards().some(({ copies }) => copies[0].node === id));
     const victim = random.pick(leading.length > 0 && random.chance(0.5) ? leading : free);
     if (!victim) continue;
     const name = random.pick(names);
-    const length = random.fraction() ** 2 * LONGEST_FAULT;
+    const length = random.fraction() ** 3 * LONGEST_FAULT;
     world.note(`FAULT ${name} (${victim.name}) for ${Math.round(length)} ms`);
-    busy.add(victim);
-    const fault = FAULTS[name]({ world, random, victim, wait: () => sleep(clock, length) });
+    let taken = [victim];
+    const idle = (): Machine[] => {
+      taken = free;
+      return taken;
+    };
+    const fault = FAULTS[name]({ world, random, victim, idle, wait: () => sleep(clock, length) });
+    for (const machine of taken) busy.add(machine);
     // The master may refuse a command, or die with it.
     const over = fault.catch((error) => world.note(`FAULT ${name} did not take: ${reasonOf(error)}`));
-    running.push(Promise.race([over, sleep(clock, length + 1)]).then(() => busy.delete(victim)));
+    const release = (): void => {
+      for (const machine of taken) busy.delete(machine);
+    };
+    running.push(Promise.race([over, sleep(clock, length + 1)]).then(release));
   }
   await Promise.all(running);
 }

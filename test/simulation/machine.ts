@@ -71,7 +71,8 @@ export class Machine {
       clock,
       logger,
     });
-    const store = new ShardStore({ disk, clock, logger, pool: createInlinePool({ nodeId: node.id, disk, clock }) });
+    const pool = createInlinePool({ nodeId: node.id, disk, clock, delay: () => random.fraction() ** 6 * 20 });
+    const store = new ShardStore({ disk, clock, logger, pool, memoryBytes: 2 ** 30 });
     const shards: LocalShards = new LocalShards({ cluster, transport, store, disk, clock, logger, directory: DATA });
     this.process = clock;
     this.node = { cluster, transport, clock, logger, newId };
@@ -106,7 +107,7 @@ export class Machine {
         return close();
       };
       copies.add(entry);
-      this.#world.onOpen(entry);
+      for (const listener of this.#world.openListeners) listener(entry);
       return copy;
     };
   }

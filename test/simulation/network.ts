@@ -38,6 +38,7 @@ export class Network {
   readonly #random: SeededRandom;
   readonly #transports = new Map<string, SimulatedTransport>();
   readonly #cuts = new Set<(from: string, to: string) => boolean>();
+  #countdown: { calls: number; resolve(): void } | undefined;
 
   constructor(clock: SimulatedClock, random: SeededRandom) {
     this.#clock = clock;
@@ -54,6 +55,13 @@ export class Network {
     return this.cut((from, to) => from === name || to === name);
   }
 
+  /** Resolves as the last of so many more calls between nodes is sent. */
+  afterCalls(calls: number): Promise<void> {
+    return new Promise((resolve) => {
+      this.#countdown = { calls, resolve };
+    });
+  }
+
   attach(process: SimulatedProcess, id: string): SimulatedTransport {
     const transport = new SimulatedTransport(this, process, id);
     this.#transports.set(process.name, transport);
@@ -61,6 +69,7 @@ export class Network {
   }
 
   call(caller: SimulatedProcess, to: Peer, name: string, request: unknown): Promise<unknown> {
+    if (this.#countdown && --this.#countdown.calls === 0) this.#countdown.resolve();
     const callee = this.#transports.get(to.address);
     return new Promise((resolve, reject) => {
       const answer = (settle: () => void, lost?: () => void): void =>

@@ -9,11 +9,13 @@ import type { World } from './world.ts';
 
 export class Violation extends Error {}
 
+/** By term, the first and the last of some operations. A log that has both has those between. */
+type Spans = Map<number, readonly [number, number]>;
+
 /** What clients and searches have been promised about one shard. */
 class Promises {
-  /** By term, the last operation that was acknowledged, and the last that was shown. */
-  readonly acknowledged = new Map<number, number>();
-  readonly shown = new Map<number, number>();
+  readonly acknowledged: Spans = new Map();
+  readonly shown: Spans = new Map();
   readonly manifests = new Map<string, Manifest>();
   readonly promotedTerms = new Set<number>();
   refreshedSeqNo = -1;
@@ -24,8 +26,9 @@ function termAt({ terms, lastSeqNo }: Lineage, seqNo: number): number | undefine
   return seqNo > lastSeqNo ? undefined : terms.findLast(({ firstSeqNo }) => firstSeqNo <= seqNo)?.term;
 }
 
-function raise(marks: Map<number, number>, term: number, seqNo: number): void {
-  marks.set(term, Math.max(marks.get(term) ?? -1, seqNo));
+function widen(spans: Spans, term: number, seqNo: number): void {
+  const [first, last] = spans.get(term) ?? [seqNo, seqNo];
+  spans.set(term, [Math.min(first, seqNo), Math.max(last, seqNo)]);
 }
 
 /** Checks the rules of replication from outside: against the committed state, and inside every open copy. */
@@ -37,7 +40,7 @@ export class Rules {
 
   constructor(world: World) {
     this.#world = world;
-    world.onOpen = (open) => this.#watchPromotions(open);
+    world.openListeners.push((open) => this.#watchPromotions(open));
     world.onCommit = (state, previous) => {
       const before = previous ? world.shards(previous) : [];
       for (const [at, shard] of world.shards(state).entries()) if (before[at]) this.#checkCommit(at, shard, before[at]);
@@ -45,7 +48,7 @@ export class Rules {
   }
 
   acknowledged(shard: number, term: number, seqNo: number): void {
-    raise(this.#of(shard).acknowledged, term, seqNo);
+    widen(this.#of(shard).acknowledged, term, seqNo);
   }
 
   refreshed(shard: number, seqNo: number): void {
@@ -107,7 +110,7 @@ export class Rules {
     this.#lastShown.set(copy, manifest);
     const { shown, manifests } = this.#of(shard);
     const term = termAt(copy.lineage(), manifest.seqNo);
-    if (term !== undefined) raise(shown, term, manifest.seqNo);
+    if (term !== undefined) widen(shown, term, manifest.seqNo);
     const name = `${manifest.term}.${manifest.generation}`;
     const first = manifests.getOrInsert(name, manifest);
     if (first.seqNo !== manifest.seqNo || !isDeepStrictEqual(filesOf(first), filesOf(manifest))) {
@@ -121,9 +124,10 @@ export class Rules {
   #checkInSync({ shard, copy, machine }: OpenCopy, isServing: boolean): void {
     const { acknowledged, shown, refreshedSeqNo, leasedSeqNo } = this.#of(shard);
     const lineage = copy.lineage();
-    const require = (rule: number, marks: Map<number, number>, state: string): void => {
-      for (const [term, seqNo] of marks) {
-        if (termAt(lineage, seqNo) === term && copy.syncedSeqNo >= seqNo) continue;
+    const require = (rule: number, spans: Spans, state: string): void => {
+      for (const [term, ends] of spans) {
+        const seqNo = ends.find((end) => termAt(lineage, end) !== term || copy.syncedSeqNo < end);
+        if (seqNo === undefined) continue;
         this.#break(rule, shard, `operation ${seqNo} of term ${term} was ${state}, but ${machine.name} lacks it`);
       }
     };

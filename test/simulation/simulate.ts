@@ -7,7 +7,7 @@ import type { ShardCopy } from '../../engine/shard/copy.ts';
 import { filesOf } from '../../engine/shard/manifest.ts';
 import { FAULTS, type FaultName, unleash } from './faults.ts';
 import { Rules, Violation } from './rules.ts';
-import { valueOf, Workload } from './workload.ts';
+import { valueIn, Workload } from './workload.ts';
 import { World } from './world.ts';
 
 export interface Plan {
@@ -56,6 +56,7 @@ export async function simulate(seed: number, { faults, tamper }: Plan = {}): Pro
       'index.merge.policy.segments_per_tier': '3',
       'index.translog.flush_threshold_size': random.pick(['2kb', '256mb']),
     });
+    await clock.run(world.throttleRecoveries(random.pick(['20kb', '40mb'])));
     const names = faults ?? (Object.keys(FAULTS) as FaultName[]).filter(() => random.chance(0.5));
     for (let client = 0; client < CLIENTS; client++) void workload.runClient(500);
     await run(unleash(world, names.length > 0 ? names : ['crash'], FAULT_TIME));
@@ -103,7 +104,7 @@ async function contentOf(copy: ShardCopy, ids: readonly string[]) {
   const [files, lineage] = [filesOf(copy.manifest), copy.lineage()];
   const results = await copy.getVisible(ids.map((id) => ({ id })));
   const values = new Map(
-    results.flatMap((result, at) => (!result.error && result.found ? [[ids[at], valueOf(result)]] : [])),
+    results.flatMap((result, at) => (!result.error && result.found ? [[ids[at], valueIn(result)]] : [])),
   );
   return { count, files, lineage, values };
 }

@@ -17,7 +17,7 @@ const CONTENDED_IDS = ['a', 'b', 'c', 'd', 'e', 'f'];
 /** A client goes on with its next request after this long; the answer still counts if it comes. */
 const PATIENCE = 2_000;
 
-export function valueOf({ source }: FoundDocument): string {
+export function valueIn({ source }: FoundDocument): string {
   return JSON.parse(Buffer.from(source ?? []).toString()).value;
 }
 
@@ -72,7 +72,7 @@ export class Workload {
         this.failures.push(result.error);
         continue;
       }
-      const seen = result.found ? { value: valueOf(result), seqNo: result.seqNo } : undefined;
+      const seen = result.found ? { value: valueIn(result), seqNo: result.seqNo } : undefined;
       this.#world.note(`read ${id}: ${seen ? `${seen.value} at ${seen.seqNo}` : 'not found'}`);
       this.#historyOf(id).reads.push({ began, ended: this.#events++, seen });
       if (result.found) this.#learn(id, result.primaryTerm, result.seqNo);

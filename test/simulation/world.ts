@@ -34,7 +34,7 @@ export class World {
   master!: Master;
   masterProcess!: SimulatedProcess;
   onCommit: (state: ClusterState, previous: ClusterState | undefined) => void = () => {};
-  onOpen: (copy: OpenCopy) => void = () => {};
+  readonly openListeners: ((copy: OpenCopy) => void)[] = [];
 
   constructor(seed: number) {
     this.random = new SeededRandom(seed);
@@ -102,6 +102,11 @@ export class World {
 
   changeSettings(changes: SettingChanges): Promise<unknown> {
     return this.master.submit('updateIndexSettings', { selection: selectIndices([INDEX]), changes });
+  }
+
+  throttleRecoveries(rate: string): Promise<unknown> {
+    const transient = { 'indices.recovery.max_bytes_per_sec': rate };
+    return this.master.submit('updateClusterSettings', { persistent: {}, transient });
   }
 
   move(shard: number, from: Machine, to: Machine): Promise<unknown> {

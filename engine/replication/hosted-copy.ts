@@ -5,6 +5,7 @@ import type { Shard } from '../cluster/shard-changes.ts';
 import type { IndexMetadata } from '../cluster/state.ts';
 import type { ShardCopy } from '../shard/copy.ts';
 import { filesOf } from '../shard/manifest.ts';
+import type { Serial } from '../shard/serial.ts';
 import { type CopyReport, isRetryable } from './actions.ts';
 import type { CopyDirectory } from './copy-directories.ts';
 import { configOf } from './index-config.ts';
@@ -14,7 +15,6 @@ import { PrimaryRole } from './primary-role.ts';
 import { RecoveryProgress } from './recovery-progress.ts';
 import { copyNotHere, notPrimary, staleTerm } from './refusals.ts';
 import { ReplicaRole } from './replica-role.ts';
-import type { Sequence } from './sequence.ts';
 
 /** What a cluster state says of a copy on this node. */
 export interface Assignment {
@@ -24,12 +24,12 @@ export interface Assignment {
 }
 
 /** The life of one copy on this node: it opens, plays one role a term, and closes or fails. */
-export class LocalCopy {
+export class HostedCopy {
   readonly shardId: ShardId;
   readonly id: string;
   readonly #node: NodeServices;
   /** Shared with the copies that had the directory before, and will have it after. */
-  readonly #steps: Sequence;
+  readonly #steps: Serial;
   readonly #progress: RecoveryProgress;
   #assignment: Assignment;
   #open: { readonly copy: ShardCopy; readonly directory: CopyDirectory } | undefined;
@@ -40,7 +40,7 @@ export class LocalCopy {
   #ready: Promise<void>;
   #closed: Promise<void> | undefined;
 
-  constructor(node: NodeServices, shardId: ShardId, assignment: Assignment, steps: Sequence) {
+  constructor(node: NodeServices, shardId: ShardId, assignment: Assignment, steps: Serial) {
     const { routing, shard } = assignment;
     this.shardId = shardId;
     this.id = routing.id;
