@@ -24,6 +24,12 @@ test('a page in use outlasts a scan, and is not taken for that of another file',
   expect([cache.find(key, 1), cache.find({ ...key, keyLow: 3 }, 0)]).toEqual([-1, -1]);
 });
 
+test('pages on probation displace each other rather than the rest', () => {
+  const cache = BlockCache.create(0);
+  for (let page = 0; page < 40; page++) cache.store(key, page, content, PAGE_BYTES, page >= 7);
+  expect([...Array(40).keys()].filter((page) => cache.find(key, page) >= 0)).toEqual([0, 1, 2, 3, 4, 5, 6, 39]);
+});
+
 test('a reader learns that another thread replaced its page', () => {
   const cache = BlockCache.create(0);
   const other = new BlockCache(cache.buffer);

@@ -7,6 +7,8 @@ export interface CacheKey {
 }
 
 const WAYS = 8;
+/** A page on probation starts as old as if the whole cache had been filled this often since. */
+const PROBATION_ROUNDS = 8;
 
 // The words of the header.
 const FRAMES_USED = 0;
@@ -89,8 +91,8 @@ export class BlockCache {
     return Atomics.load(this.#words, this.#foundSlot + VERSION) === this.#foundVersion;
   }
 
-  /** Does nothing if another thread is rewriting the slot. */
-  store(key: CacheKey, page: number, content: Buffer, length: number): void {
+  /** Does nothing if another thread is rewriting the slot. A page on probation goes first, unless it is found again. */
+  store(key: CacheKey, page: number, content: Buffer, length: number, onProbation = false): void {
     const words = this.#words;
     const now = Atomics.add(words, CLOCK, 1);
     const slot = this.#victim(this.#firstSlot(key, page), now);
@@ -101,7 +103,7 @@ export class BlockCache {
     words[slot + PAGE] = page + 1;
     words[slot + KEY_HIGH] = key.keyHigh;
     words[slot + KEY_LOW] = key.keyLow;
-    words[slot + LAST_USE] = now;
+    words[slot + LAST_USE] = onProbation ? now - PROBATION_ROUNDS * WAYS * this.#setCount : now;
     content.copy(this.bytes, this.#frameStart(slot), 0, length);
     Atomics.store(words, slot + VERSION, version + 2);
   }

@@ -75,7 +75,7 @@ export interface ColumnEntry {
 export function writeFooter(out: PageWriter, footer: Footer): void {
   const json = Buffer.from(JSON.stringify(footer));
   out.array(json);
-  out.array(Uint32Array.of(json.length));
+  out.int32(json.length);
 }
 
 export function readFooter(file: PageReader): Footer {

@@ -52,7 +52,7 @@ describe('a built segment', () => {
 
   test.each(['default', 'best_compression'])('keeps sources of any size and kind under %s', (compression) => {
     const random = new SeededRandom(2);
-    const sources = [0, 1, 12, 13, 65535, 65536, 200_000, 5].flatMap((size) => [
+    const sources = [0, 1, 12, 13, 4096, 32768, 200_000, 5].flatMap((size) => [
       random.bytes(size),
       Buffer.alloc(size, 'a'),
       Buffer.alloc(size, random.bytes(19)),
@@ -117,7 +117,7 @@ describe('a merge', () => {
 
   test('keeps every source when it copies compressed blocks', () => {
     const random = new SeededRandom(1);
-    const sources = Array.from({ length: 300 }, () => random.bytes(random.integer(500, 2500)));
+    const sources = Array.from({ length: 300 }, () => Buffer.alloc(random.integer(500, 18_000), random.bytes(50)));
     const parts = [sources.slice(0, 3), sources, sources];
     const { reader } = merge(parts.map((part) => writeBlocks(withSources(part))));
     expect(parts.flat().filter((source, doc) => !reader.document(doc).source.equals(source))).toEqual([]);

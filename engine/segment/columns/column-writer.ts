@@ -73,7 +73,7 @@ export class ColumnWriter {
     const hasStarts = docCount < span || size > span;
     out.byte((hasStarts ? HAS_STARTS : 0) | (hasResiduals ? HAS_RESIDUALS : 0));
     if (hasStarts) {
-      out.array(Int32Array.of(size));
+      out.int32(size);
       writeNumbers(out, counts, span);
     }
     writeNumbers(out, this.#values, size);

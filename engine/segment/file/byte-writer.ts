@@ -14,6 +14,11 @@ export class ByteWriter {
     this.bytes[this.length++] = value;
   }
 
+  int32(value: number): void {
+    this.reserve(4);
+    this.length = this.bytes.writeInt32LE(value, this.length);
+  }
+
   /** A whole number from 0 to 2^53, seven bits a byte, the lowest first. */
   varint(value: number): void {
     this.reserve(8);

@@ -49,13 +49,14 @@ export class PageReader implements CacheKey {
     this.#isClosed = true;
   }
 
-  copy(address: number, length: number, target: Uint8Array, targetStart: number): void {
+  /** `onProbation` is for bytes whose neighbours are unlikely to be wanted: their page should not displace others. */
+  copy(address: number, length: number, target: Uint8Array, targetStart: number, onProbation = false): void {
     if (!(address >= 0 && address + length <= this.length)) throw this.#outOfRange(address);
     let page = Math.floor(address / PAGE_BYTES);
     let offset = address - page * PAGE_BYTES;
     for (let done = 0; done < length; ) {
       const count = Math.min(length - done, PAGE_BYTES - offset);
-      const start = this.#enter(page) + offset;
+      const start = this.#enter(page, onProbation) + offset;
       copyBytes(this.#source, start, start + count, target, targetStart + done);
       if (!this.#leave()) continue;
       done += count;
@@ -81,7 +82,7 @@ export class PageReader implements CacheKey {
       const page = Math.floor((address + offsets[done]) / PAGE_BYTES);
       const pageOffset = page * PAGE_BYTES - address;
       const limit = pageOffset + PAGE_BYTES;
-      const origin = this.#enter(page) - pageOffset;
+      const origin = this.#enter(page, false) - pageOffset;
       const source = this.#source;
       let index = done;
       for (; index < count && offsets[index] < limit; index++) target[index] = source[origin + offsets[index]];
@@ -90,9 +91,9 @@ export class PageReader implements CacheKey {
   }
 
   /** Returns where the page starts in `#source`. */
-  #enter(page: number): number {
+  #enter(page: number, onProbation: boolean): number {
     const start = this.#cache.find(this, page);
-    if (start < 0) return this.#load(page);
+    if (start < 0) return this.#load(page, onProbation);
     this.#source = this.#cache.bytes;
     return start;
   }
@@ -102,7 +103,7 @@ export class PageReader implements CacheKey {
     return this.#source === fresh || this.#cache.isIntact();
   }
 
-  #load(page: number): number {
+  #load(page: number, onProbation: boolean): number {
     // The descriptor may belong to another file by now.
     if (this.#isClosed) throw new Error(`segment [${this.path}] is closed`);
     const length = Math.min(PAGE_BYTES, this.length - page * PAGE_BYTES);
@@ -114,7 +115,7 @@ export class PageReader implements CacheKey {
     if (sealOf(fresh.subarray(0, length), page) !== fresh.readInt32LE(length)) {
       throw corruptFile(this.path, `the checksum of page [${page}] does not match`);
     }
-    this.#cache.store(this, page, fresh, length);
+    this.#cache.store(this, page, fresh, length, onProbation);
     this.#source = fresh;
     return 0;
   }

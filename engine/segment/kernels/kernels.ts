@@ -14,7 +14,9 @@ interface Kernels {
   unpackNumbers(count: number): number;
   /** From frequencies in INTEGERS, NORMS and NORM_INVERSES, to SCORES. */
   scoreBlock(count: number, weight: number): void;
-  /** LZ4, from PLAIN to ENCODED. */
+  /** Prepares for compressing with what DICTIONARY holds. */
+  indexDictionary(): void;
+  /** LZ4, from FRAME to ENCODED. */
   compress(length: number): number;
   decompress(wanted: number): void;
 }
@@ -34,10 +36,11 @@ const { exports } = new WebAssembly.Instance(
 const { buffer } = exports.memory;
 
 export const { packIntegers, unpackIntegers, packDocs, unpackDocs, packNumbers, unpackNumbers }: Kernels = exports;
-export const { scoreBlock, compress, decompress }: Kernels = exports;
+export const { scoreBlock, indexDictionary, compress, decompress }: Kernels = exports;
 
-export const PLAIN = Buffer.from(buffer, exports.PLAIN.value, 65536);
-export const ENCODED = Buffer.from(buffer, exports.ENCODED.value, 65536 + 512);
+export const DICTIONARY = Buffer.from(buffer, exports.PLAIN.value, 32768);
+export const FRAME = Buffer.from(buffer, exports.PLAIN.value + DICTIONARY.length, 4096);
+export const ENCODED = Buffer.from(buffer, exports.ENCODED.value, 10240);
 /** ENCODED with the four bytes before it, for reading words that straddle its start. */
 export const ENCODED_WORDS = new DataView(buffer, exports.ENCODED.value - 4, 512);
 export const INTEGERS = new Int32Array(buffer, exports.INTEGERS.value, 128);

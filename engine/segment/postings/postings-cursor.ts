@@ -25,7 +25,7 @@ export class PostingsCursor {
   /** The block's documents are `docs[0, count)`, and `docs[count]` is END. */
   readonly docs = slabInt32s(BLOCK_SIZE + 1);
   count = 0;
-  /** Where `advance` and `next` have got to, and its place in the block. */
+  /** Where `advance` and `next` have got to, and its place in the block; -1 on entering a block by other means. */
   doc = -1;
   index = -1;
   readonly #file: PageReader;
@@ -193,7 +193,7 @@ export class PostingsCursor {
     if (block !== this.#decodedBlock) this.#decodeDocs(block);
     if (block !== this.#block) {
       this.index = -1;
-      this.doc = this.#place.previousDoc;
+      this.doc = -1;
     }
     this.#block = block;
     this.count = this.#size;

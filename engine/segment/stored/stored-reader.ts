@@ -1,8 +1,8 @@
 import type { PageReader } from '../file/page-reader.ts';
 import type { Compression, StoredEntry } from '../footer.ts';
-import { readNumbers } from '../kernels/packed.ts';
+import { readIntegers } from '../kernels/packed.ts';
 import { CODECS } from './codecs.ts';
-import { MAX_BLOCK_DOCS } from './stored-writer.ts';
+import { RUN_DOCS } from './stored-writer.ts';
 
 export interface StoredBlock {
   readonly firstDoc: number;
@@ -11,21 +11,10 @@ export interface StoredBlock {
   readonly end: number;
 }
 
-/** The records of one block: that of its document `i` is `bytes[ends[i - 1] ?? 0, ends[i])`. */
-export interface Records {
-  readonly bytes: Buffer;
-  readonly ends: Int32Array;
-}
-
-/** Blocks with more than this are not kept. */
-const MAX_KEPT_BYTES = 256 * 1024;
-
-const ends = new Int32Array(MAX_BLOCK_DOCS);
+const lengths = new Int32Array(RUN_DOCS);
 const bounds = Buffer.alloc(16);
 
-/** The block that this thread last read from. Asked for twice running, it is inflated whole and kept, for scrolls. */
-let recent: { readonly reader: StoredReader; readonly block: StoredBlock; records?: Records } | undefined;
-
+/** Reads what a `StoredWriter` wrote. */
 export class StoredReader {
   readonly compression: Compression;
   readonly blockCount: number;
@@ -41,20 +30,11 @@ export class StoredReader {
 
   /** A copy. */
   record(doc: number): Buffer {
-    if (recent?.reader === this && doc >= recent.block.firstDoc) {
-      const index = doc - recent.block.firstDoc;
-      if (index < recent.block.docCount) {
-        recent.records ??= this.inflate(recent.block);
-        const { records } = recent;
-        return Buffer.from(records.bytes.subarray(index === 0 ? 0 : records.ends[index - 1], records.ends[index]));
-      }
-    }
     const block = this.block(this.#find(doc));
-    const index = doc - block.firstDoc;
-    const address = readNumbers(this.#file, block.address, block.docCount, ends);
-    recent = ends[block.docCount - 1] <= MAX_KEPT_BYTES ? { reader: this, block } : undefined;
-    const start = index === 0 ? 0 : ends[index - 1];
-    return CODECS[this.compression].read(this.#file, address, block.end, start, ends[index]);
+    const slot = (doc - block.firstDoc) % RUN_DOCS;
+    let start = this.#readRun(block, doc - block.firstDoc - slot);
+    for (let before = 0; before < slot; before++) start += lengths[before];
+    return this.#plain(block, start, start + lengths[slot]);
   }
 
   block(index: number): StoredBlock {
@@ -64,20 +44,35 @@ export class StoredReader {
     return { firstDoc, docCount, address: bounds.readDoubleLE(0), end: bounds.readDoubleLE(8) };
   }
 
-  inflate({ docCount, address, end }: StoredBlock): Records {
-    const compressed = readNumbers(this.#file, address, docCount, ends);
-    const bytes = CODECS[this.compression].read(this.#file, compressed, end, 0, ends[docCount - 1]);
-    return { bytes, ends: ends.slice(0, docCount) };
+  /** `visit` must not read records itself. */
+  forEachRecord(block: StoredBlock, visit: (doc: number, bytes: Buffer, start: number, end: number) => void): void {
+    const bytes = this.#plain(block, 0, this.#file.int32(block.address));
+    for (let index = 0, start = 0; index < block.docCount; index++) {
+      if (index % RUN_DOCS === 0) this.#readRun(block, index);
+      const end = start + lengths[index % RUN_DOCS];
+      visit(block.firstDoc + index, bytes, start, end);
+      start = end;
+    }
   }
 
-  /** Whether the block was closed for its size, and not because its segment ended. */
-  isFull({ docCount, address }: StoredBlock): boolean {
-    readNumbers(this.#file, address, docCount, ends);
-    return docCount === MAX_BLOCK_DOCS || ends[docCount - 1] >= CODECS[this.compression].blockBytes;
+  /** A block under half its full size is better joined with its neighbours. */
+  isWorthCopying({ address }: StoredBlock): boolean {
+    return 2 * this.#file.int32(address) >= CODECS[this.compression].blockBytes;
   }
 
   compressed({ address, end }: StoredBlock): Buffer {
     return this.#file.read(address, end - address);
+  }
+
+  /** Fills `lengths` from the run that begins with the block's document `first`, and returns where its records start. */
+  #readRun({ address, docCount }: StoredBlock, first: number): number {
+    const run = address + 8 + 8 * (first / RUN_DOCS);
+    readIntegers(this.#file, address + this.#file.int32(run + 4), Math.min(RUN_DOCS, docCount - first), 0, lengths);
+    return this.#file.int32(run);
+  }
+
+  #plain({ address, end }: StoredBlock, from: number, to: number): Buffer {
+    return CODECS[this.compression].read(this.#file, address + this.#file.int32(address + 4), end, from, to);
   }
 
   #find(doc: number): number {

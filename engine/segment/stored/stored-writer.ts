@@ -1,74 +1,80 @@
-import { grown, NO_FLOAT64S, NO_INT32S } from '../arrays.ts';
 import { ByteWriter } from '../file/byte-writer.ts';
 import type { PageWriter } from '../file/page-writer.ts';
 import type { Compression, StoredEntry } from '../footer.ts';
-import { writeNumbers } from '../kernels/packed.ts';
+import { writeIntegers } from '../kernels/packed.ts';
 import { CODECS } from './codecs.ts';
 
-export const MAX_BLOCK_DOCS = 1024;
+export const RUN_DOCS = 128;
 
 /**
- * Writes a record for each document, in order.
+ * Writes a record for each document, in order. Addresses within a block count from its start, so it can be copied.
  *
- *     block       where each record ends | the records, compressed
+ *     block       plain length | where the records start | runs | packed record lengths | the records, compressed
+ *     run         for 128 documents: where its first record starts among the plain ones | where its lengths are
  *     directory   each block's first document (i32) | each block's address (f64); both with one more for the end
  */
 export class StoredWriter {
   readonly compression: Compression;
   readonly #out: PageWriter;
   readonly #records = new ByteWriter();
-  #ends = NO_INT32S;
+  readonly #packedLengths = new ByteWriter();
+  readonly #lengths = new Int32Array(RUN_DOCS);
+  #runs: { readonly start: number; readonly lengths: number }[] = [];
   #count = 0;
-  #firstDocs = NO_INT32S;
-  #addresses = NO_FLOAT64S;
-  #blockCount = 0;
-  #docCount = 0;
+  readonly #firstDocs = [0];
+  readonly #addresses: number[];
 
   constructor(out: PageWriter, compression: Compression) {
     this.#out = out;
+    this.#addresses = [out.address];
     this.compression = compression;
   }
 
   add(bytes: Uint8Array, start: number, end: number): void {
-    if (this.#count === this.#ends.length) this.#ends = grown(this.#ends, 0);
+    const slot = this.#count++ % RUN_DOCS;
+    if (slot === 0) this.#runs.push({ start: this.#records.length, lengths: this.#packedLengths.length });
+    this.#lengths[slot] = end - start;
     this.#records.append(bytes, start, end);
-    this.#ends[this.#count++] = this.#records.length;
-    if (this.#count === MAX_BLOCK_DOCS || this.#records.length >= CODECS[this.compression].blockBytes) this.#close();
+    if (slot === RUN_DOCS - 1) writeIntegers(this.#packedLengths, this.#lengths, RUN_DOCS, 0);
+    if (this.#records.length >= CODECS[this.compression].blockBytes) this.#close();
   }
 
   /** A whole block of another segment with the same compression. */
   addBlock(block: Uint8Array, docCount: number): void {
     this.#close();
-    this.#enter(docCount);
     this.#out.array(block);
+    this.#enter(docCount);
   }
 
   finish(): StoredEntry {
     this.#close();
-    const blockCount = this.#blockCount;
-    this.#enter(0);
-    const directory = this.#out.array(this.#firstDocs.subarray(0, blockCount + 1));
-    this.#out.array(this.#addresses.subarray(0, blockCount + 1));
-    return { compression: this.compression, blockCount, directory };
+    const directory = this.#out.array(Int32Array.from(this.#firstDocs));
+    this.#out.array(Float64Array.from(this.#addresses));
+    return { compression: this.compression, blockCount: this.#firstDocs.length - 1, directory };
   }
 
   #close(): void {
     if (this.#count === 0) return;
+    const out = this.#out;
+    if (this.#count % RUN_DOCS > 0) writeIntegers(this.#packedLengths, this.#lengths, this.#count % RUN_DOCS, 0);
+    const lengthsStart = 8 + 8 * this.#runs.length;
+    out.int32(this.#records.length);
+    out.int32(lengthsStart + this.#packedLengths.length);
+    for (const { start, lengths } of this.#runs) {
+      out.int32(start);
+      out.int32(lengthsStart + lengths);
+    }
+    out.take(this.#packedLengths);
+    CODECS[this.compression].compress(out, this.#records.bytes, this.#records.length);
+    out.drain();
     this.#enter(this.#count);
-    writeNumbers(this.#out, this.#ends, this.#count);
-    CODECS[this.compression].compress(this.#out, this.#records.bytes, this.#records.length);
-    this.#out.drain();
     this.#records.length = 0;
+    this.#runs = [];
     this.#count = 0;
   }
 
   #enter(docCount: number): void {
-    if (this.#blockCount === this.#firstDocs.length) {
-      this.#firstDocs = grown(this.#firstDocs, 0);
-      this.#addresses = grown(this.#addresses, 0);
-    }
-    this.#firstDocs[this.#blockCount] = this.#docCount;
-    this.#addresses[this.#blockCount++] = this.#out.address;
-    this.#docCount += docCount;
+    this.#firstDocs.push(this.#firstDocs[this.#firstDocs.length - 1] + docCount);
+    this.#addresses.push(this.#out.address);
   }
 }

@@ -1,6 +1,6 @@
 export { scoreBlock } from './bm25';
 export { packDocs, unpackDocs } from './documents';
-export { compress, decompress } from './lz4';
+export { compress, decompress, indexDictionary } from './lz4';
 export { packNumbers, unpackNumbers } from './numbers';
 export { packIntegers, unpackIntegers } from './packing';
 export { ENCODED, INTEGERS, NORM_INVERSES, NORMS, NUMBERS, PLAIN, SCORES } from './regions';

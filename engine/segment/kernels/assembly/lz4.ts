@@ -1,25 +1,32 @@
-// The LZ4 block format, for at most 64 KB. A sequence is:
+// The LZ4 block format, for a frame that follows its dictionary in PLAIN and may refer to it. A sequence is:
 //
 //     literal count << 4 | match length - 4   [more count]   literals   distance (u16)   [more length]
 
-import { ENCODED, PLAIN } from './regions';
+import { ENCODED, FRAME, PLAIN } from './regions';
 
 const MIN_MATCH: u32 = 4;
 /** The format ends a block with this many literals, and starts no match in the last LAST_MATCH bytes. */
 const LAST_LITERALS: u32 = 5;
 const LAST_MATCH: u32 = 12;
 
-const HASH_BITS: u32 = 13;
-/** Where each hash of four bytes was last seen. */
-const SEEN: usize = memory.data(2 << 13, 16);
+const HASH_BITS: u32 = 14;
+/** Where each hash was last seen, and the same as it stands at the end of the dictionary. */
+const SEEN: usize = memory.data(2 << 14, 16);
+const SEEN_IN_DICTIONARY: usize = memory.data(2 << 14, 16);
 
-/** From PLAIN to ENCODED; returns the size. */
-export function compress(length: u32): u32 {
+export function indexDictionary(): void {
   memory.fill(SEEN, 0, 2 << HASH_BITS);
-  const end = PLAIN + length;
+  for (let at = PLAIN; at + 8 <= FRAME; at++) exchange(at);
+  memory.copy(SEEN_IN_DICTIONARY, SEEN, 2 << HASH_BITS);
+}
+
+/** From FRAME to ENCODED; returns the size. */
+export function compress(length: u32): u32 {
+  memory.copy(SEEN, SEEN_IN_DICTIONARY, 2 << HASH_BITS);
+  const end = FRAME + length;
   let output = ENCODED;
-  let anchor = PLAIN;
-  for (let at = PLAIN + 1; at + LAST_MATCH <= end; ) {
+  let anchor = FRAME;
+  for (let at = FRAME; at + LAST_MATCH <= end; ) {
     let earlier = exchange(at);
     if (load<u32>(earlier) !== load<u32>(at)) {
       // The stride grows over bytes that do not compress.
@@ -40,11 +47,11 @@ export function compress(length: u32): u32 {
   return u32(writeLiterals(anchor, u32(end - anchor), 0, output) - ENCODED);
 }
 
-/** From ENCODED to PLAIN, until at least `wanted` bytes are there. The input has passed its checksum. */
+/** From ENCODED to FRAME, until at least `wanted` bytes are there. The input has passed its checksum. */
 export function decompress(wanted: u32): void {
-  const end = PLAIN + wanted;
+  const end = FRAME + wanted;
   let input = ENCODED;
-  let output = PLAIN;
+  let output = FRAME;
   while (output < end) {
     const token = u32(load<u8>(input++));
     let count = token >> 4;
@@ -74,9 +81,9 @@ export function decompress(wanted: u32): void {
   }
 }
 
-/** Notes the four bytes at `at`, and returns the last place that hashed alike. */
+/** Notes `at`, and returns the last place that hashed alike. Hashing five bytes finds longer matches than four. */
 function exchange(at: usize): usize {
-  const slot = SEEN + 2 * ((load<u32>(at) * 0x9e3779b1) >> (32 - HASH_BITS));
+  const slot = SEEN + 2 * u32(((load<u64>(at) << 24) * 0x9e3779b185ebca87) >> (64 - HASH_BITS));
   const earlier = PLAIN + load<u16>(slot);
   store<u16>(slot, u32(at - PLAIN));
   return earlier;

@@ -1,8 +1,10 @@
-// Kernels take their input from these regions and leave their output in them; nothing lasts from one call to the next
-// but NORM_INVERSES. Each has room at its end for loads and stores that run past the data.
+// Kernels take their input from these regions and leave their output in them; only NORM_INVERSES and the dictionary
+// outlast a call. Each has room at its end for loads and stores that run past the data.
 
-export const ENCODED: usize = memory.data(65536 + 1024, 16);
-export const PLAIN: usize = memory.data(65536 + 64, 16);
+export const ENCODED: usize = memory.data(10240 + 64, 16);
+/** A dictionary of 32 KB, and a frame of 4 KB. */
+export const PLAIN: usize = memory.data(32768 + 4096 + 64, 16);
+export const FRAME: usize = PLAIN + 32768;
 export const INTEGERS: usize = memory.data(4 * (1024 + 16), 16);
 export const HIGH_INTEGERS: usize = memory.data(4 * (1024 + 16), 16);
 export const NUMBERS: usize = memory.data(8 * (1024 + 16), 16);
