@@ -46,6 +46,7 @@ export type NodeMessage =
   | Join
   | Submit
   | { readonly type: 'heartbeat' }
+  | { readonly type: 'leaving' }
   /** The node is about to close this link and dial again; it is not leaving. */
   | { readonly type: 'redialling' }
   | { readonly type: 'report'; readonly report: NodeReport }

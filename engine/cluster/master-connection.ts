@@ -59,6 +59,7 @@ export class MasterConnection {
   }
 
   close(reason: Error): void {
+    this.send({ type: 'leaving' });
     this.#hangUp();
     this.#firstJoin.reject(reason);
   }

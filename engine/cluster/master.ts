@@ -35,6 +35,7 @@ export interface MasterOptions {
 
 const DEFAULT_REJOIN_GRACE = 10_000;
 const REDIAL_HEARTBEATS = 2;
+const STOPPED = 'it was stopped';
 
 /** Keeps one cluster's state: admits nodes, applies their commands, commits, and only then tells them. */
 export class Master {
@@ -168,6 +169,7 @@ export class Master {
     member.silentBeats = 0;
     if (message.type === 'applied') member.applied(message.version);
     else if (message.type === 'submit') void this.#answer(member, message);
+    else if (message.type === 'leaving') this.#lose(member, STOPPED);
     else if (message.type === 'redialling') {
       this.#disconnect(member);
       this.#expected.set(member.node.id, REDIAL_HEARTBEATS);
@@ -233,7 +235,10 @@ export class Master {
 
   #remove(id: string, reason: string): void {
     this.#expected.delete(id);
-    this.#options.logger.warn({ node: this.state.nodes.get(id)?.name, id, reason }, 'node left');
+    this.#options.logger[reason === STOPPED ? 'info' : 'warn'](
+      { node: this.state.nodes.get(id)?.name, id, reason },
+      'node left',
+    );
     this.#office
       .run(`node-left[${id}]`, (state, { now }) => ({
         state: this.#members.has(id) ? state : withoutNode(state, id, reason, now),

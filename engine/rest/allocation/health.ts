@@ -70,7 +70,9 @@ export const healthRoutes: readonly Route[] = [
 
 function surveyOf(state: ClusterState, selection: IndexSelection, now: number): Survey {
   try {
-    const indices = resolveIndices(state, selection, now);
+    // Throws for a name that is missing. A pattern is not, even if it is not to be expanded.
+    resolveIndices(state, { ...selection, expandWildcards: EVERY_STATE }, now);
+    const indices = resolveIndices(state, { ...selection, ignoreUnavailable: true }, now);
     return {
       state,
       indices,
