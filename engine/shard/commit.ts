@@ -34,8 +34,9 @@ export function readCommit(disk: Disk, directory: string): Commit {
 }
 
 /** Every copy has a commit from the start, so that one which has lost it is not taken for new. */
-export async function createCommitIfAbsent(disk: Disk, clock: Clock, directory: string): Promise<void> {
-  if (disk.exists(commitPath(directory))) return;
+export async function ensureCommit(disk: Disk, clock: Clock, directory: string): Promise<void> {
+  // The last run may have ended between renaming a commit and syncing it, and opening deletes what that one disowns.
+  if (disk.exists(commitPath(directory))) return disk.syncDirectory(directory);
   if (disk.list(directory).some((name) => FILE_NAME.test(name) || name.endsWith('.wal'))) {
     throw corruptFile(commitPath(directory), 'it is missing');
   }

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { readWholeFile } from '../base/disk.ts';
+import { readCommit } from './commit.ts';
 import { DIRECTORY, index, TestNode } from './testing/test-node.ts';
 
 const mapping = { properties: { text: { type: 'keyword' } } };
@@ -77,6 +78,26 @@ test('a full disk fails the copy without acknowledging the write, and what was a
   node.disk.capacity = Infinity;
   await node.restart();
   expect(node.copy.stats().docs.count).toBe(3);
+});
+
+test('a commit that fails once it is in place keeps its files, though a merge has replaced them', async () => {
+  const { node } = await withThreeWrites();
+  await node.refresh();
+  const stalled = Promise.withResolvers();
+  const { syncDirectory } = node.disk;
+  node.disk.syncDirectory = (directory) =>
+    readCommit(node.disk, directory).manifest.seqNo === 2 ? stalled.promise : syncDirectory.call(node.disk, directory);
+  const flushed = node.copy.flush();
+  await node.clock.advance(100);
+  node.disk.syncDirectory = syncDirectory;
+  await node.write(index('d', { text: 'later' }));
+  await node.run(node.primary.forceMerge({ maxSegments: 1, flush: false }));
+  stalled.reject(new Error('EIO'));
+  await expect(flushed).rejects.toThrow('EIO');
+  await node.run(node.copy.close());
+  await node.open();
+  await node.promote();
+  expect(node.copy.stats().docs.count).toBe(4);
 });
 
 test('a logged document that the mapping has since come to refuse is kept', async () => {

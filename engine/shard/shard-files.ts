@@ -32,6 +32,7 @@ export class ShardFiles {
   readonly #held = new Map<string, Held>();
   readonly #drafts = new Set<Promise<void>>();
   #lastNumber = 0;
+  #mayDelete = true;
   #isClosed = false;
 
   constructor(disk: Disk, directory: string, onError: (error: unknown) => void) {
@@ -138,9 +139,14 @@ export class ShardFiles {
     if (unsynced.length > 0) await this.#disk.syncDirectory(this.#directory);
   }
 
+  stopDeleting(): void {
+    this.#mayDelete = false;
+  }
+
   /** From now on nothing is deleted: the directory may pass to another copy while old snapshots linger. */
   async close(): Promise<void> {
     await Promise.all(this.#drafts);
+    this.stopDeleting();
     this.#isClosed = true;
     if (this.#held.size === 0) this.#released.resolve();
   }
@@ -158,7 +164,7 @@ export class ShardFiles {
 
   #remove(path: string): void {
     try {
-      if (!this.#isClosed) this.#disk.remove(path);
+      if (this.#mayDelete) this.#disk.remove(path);
     } catch (error) {
       this.#onError(error);
     }

@@ -1,7 +1,7 @@
 import type { Timer } from '../base/clock.ts';
 import { type ErrorRecord, fromErrorRecord, isError, reasonOf, SherdError } from '../base/errors.ts';
 import { addTimed, noActivity } from './activity.ts';
-import { type Commit, createCommitIfAbsent, readCommit, readLeases, writeCommit, writeLeases } from './commit.ts';
+import { type Commit, ensureCommit, readCommit, readLeases, writeCommit, writeLeases } from './commit.ts';
 import type { Checkpoint, CopyOptions, IndexConfig, Leases, LoggedBatch } from './copy.ts';
 import type { ShardName } from './documents.ts';
 import { History, type Receipt } from './log/history.ts';
@@ -48,7 +48,7 @@ export class Storage implements ViewOwner, ViewSource {
   #upkeepTimer: Timer | undefined;
 
   static async open(store: ShardStore, options: CopyOptions): Promise<Storage> {
-    await createCommitIfAbsent(store.disk, store.clock, options.directory);
+    await ensureCommit(store.disk, store.clock, options.directory);
     const storage = new Storage(store, options, readCommit(store.disk, options.directory));
     try {
       const { manifest } = storage.committed;
@@ -183,7 +183,7 @@ export class Storage implements ViewOwner, ViewSource {
       const previous = this.log;
       const series = previous.series + 1;
       await this.files.sync(filesOf(manifest));
-      await writeCommit(disk, directory, { manifest, history, logStart: { series, firstSeqNo: manifest.seqNo + 1 } });
+      await this.#writeCommit({ manifest, history, logStart: { series, firstSeqNo: manifest.seqNo + 1 } });
       this.log = new WriteAheadLog(disk, directory, { series, firstSeqNo: logFrom });
       this.history = new History(clock, history);
       this.uncommittedBytes = 0;
@@ -260,7 +260,7 @@ export class Storage implements ViewOwner, ViewSource {
   }
 
   async #commitVisible(evenIfSame = false): Promise<void> {
-    const { disk, clock } = this.store;
+    const { clock } = this.store;
     if (this.isBackfilling) return;
     const started = clock.elapsed();
     using view = this.visible.acquire();
@@ -271,7 +271,7 @@ export class Storage implements ViewOwner, ViewSource {
     if (evenIfSame || manifest !== this.committed.manifest || firstSeqNo !== this.log.firstSeqNo) {
       await Promise.all([this.log.sync(), this.files.sync(filesOf(manifest))]);
       const logStart = { series: this.log.series, firstSeqNo };
-      await writeCommit(disk, this.#options.directory, {
+      await this.#writeCommit({
         manifest,
         logStart,
         history: this.history.save(manifest.seqNo),
@@ -281,6 +281,16 @@ export class Storage implements ViewOwner, ViewSource {
       this.uncommittedBytes = this.log.bytesAfter(manifest.seqNo);
     }
     addTimed(this.activity.flush, clock.elapsed() - started);
+  }
+
+  async #writeCommit(commit: Commit): Promise<void> {
+    try {
+      await writeCommit(this.store.disk, this.#options.directory, commit);
+    } catch (error) {
+      // Either commit may now be the one on disk, so the files of both must stay.
+      this.files.stopDeleting();
+      throw error;
+    }
   }
 
   #flushUnasked(isNeeded: () => boolean, evenIfSame = false): void {
