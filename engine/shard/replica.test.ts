@@ -78,6 +78,18 @@ test("a deposed primary cuts its log back to what it shares, forgets the rest, a
   expect(await first.run(first.send([index('lost', { n: 1 })], 'unreplicated'))).toMatchObject([{ primaryTerm: 3 }]);
 });
 
+test('a refusal is repeated to a duplicate within its term, but not in a later one', async () => {
+  const node = await TestNode.withPrimary({ mapping });
+  const create = () => node.run(node.send([index('a', { n: 2 }, { action: 'create' })], 'refused'));
+  await node.write(index('a', { n: 1 }));
+  await create();
+  await node.write(remove('a'));
+  expect(await create()).toMatchObject([{ error: { status: 409 } }]);
+  node.primary.demote();
+  await node.promote();
+  expect(await create()).toMatchObject([{ result: 'created' }]);
+});
+
 test('a file resumes where it broke off, even after a restart, and a damaged one is refused', async () => {
   const [first, second] = await pair();
   await first.write(index('a', { n: 1 }));

@@ -83,9 +83,11 @@ export class History {
     if (this.#receiptBytes > MAX_RECEIPT_BYTES) this.#expireReceipts(0.75 * MAX_RECEIPT_BYTES);
   }
 
-  answerTo(requestId: string): WriteResult[] | undefined {
+  answerTo(requestId: string, term: number): WriteResult[] | undefined {
     const receipt = this.#receipts.get(requestId)?.receipt;
-    return receipt && decodeOutcomes(receipt.outcomes, receipt.term, receipt.firstSeqNo);
+    // An answer that logged nothing may come from a primary that was already deposed, so it lasts only for its term.
+    if (!receipt || (receipt.lastSeqNo < receipt.firstSeqNo && receipt.term !== term)) return undefined;
+    return decodeOutcomes(receipt.outcomes, receipt.term, receipt.firstSeqNo);
   }
 
   /** The id's last delete, if it is recent. The id may have been indexed again since. */

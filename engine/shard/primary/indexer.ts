@@ -164,7 +164,7 @@ export class Indexer implements BufferOwner {
 
   #conclude(requestId: string, items: readonly Resolution[], parts: readonly Part[], buffer: WriteBuffer): Attempt {
     this.#requireOpen();
-    const earlier = this.#storage.history.answerTo(requestId);
+    const earlier = this.#storage.history.answerTo(requestId, this.#working.manifest.term);
     const needs = parts.flatMap(({ inversion }) => inversion.mappingUpdates);
     if (!earlier && needs.length > 0) return { needs };
     const results = earlier ?? this.#sequencer.sequence(requestId, items, parts, buffer);

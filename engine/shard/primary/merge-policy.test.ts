@@ -20,6 +20,11 @@ test('a steady load keeps few segments, and rewrites each byte about once a tier
   expect(rewritten / (6000 * MB)).toBeLessThan(3.5);
 });
 
+test('a backlog is merged in wider runs, which leave a large segment alone', () => {
+  const segments = [segment(500 * MB), ...Array.from({ length: 80 }, () => segment(2 * MB))];
+  expect(findMerge(segments, {})).toEqual(segments.slice(1, 41));
+});
+
 test('too many deletes get the most wasteful segment rewritten', () => {
   const wasteful = segment(100 * MB, 50);
   expect(findMerge([segment(200 * MB, 1), wasteful], {})).toBeUndefined();

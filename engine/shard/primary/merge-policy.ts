@@ -3,6 +3,8 @@ import type { ForceMergeOptions } from '../copy.ts';
 import type { SegmentInfo } from '../manifest.ts';
 import { deletesAllowed, expungeDeletesAllowed, floorSegment, maxMergedSegment, segmentsPerTier } from '../settings.ts';
 
+const MAX_WIDENING = 4;
+
 type Segments = readonly SegmentInfo[];
 
 /**
@@ -14,9 +16,12 @@ export function findMerge(segments: Segments, settings: Settings): Segments | un
   const floor = Math.max(floorSegment.get(settings), 1);
   const maxBytes = maxMergedSegment.get(settings);
   const growing = segments.filter((segment) => liveBytes(segment) < maxBytes / 2);
-  if (growing.length > allowedCount(sum(growing, liveBytes), perTier, floor)) {
-    const runs = growing.map((_, start) => takeUpTo(growing.slice(start, start + perTier), maxBytes));
-    return minBy(runs.slice(0, 1 - perTier), (run) => cost(run, floor));
+  const excess = growing.length - allowedCount(sum(growing, liveBytes), perTier, floor);
+  if (excess > 0) {
+    // Merges never slow writes down, so when they fall behind they take more at once, which is less work in all.
+    const width = Math.min(perTier + excess - 1, MAX_WIDENING * perTier);
+    const runs = growing.map((_, start) => takeUpTo(growing.slice(start, start + width), maxBytes));
+    return minBy(runs.slice(0, 1 - width), (run) => cost(run, floor));
   }
   const wasted = sum(segments, deletedBytes);
   if (wasted < floor || 100 * wasted <= deletesAllowed.get(settings) * sum(segments, fileBytes)) return undefined;

@@ -9,7 +9,7 @@ import type { ToWorker } from './protocol.ts';
 import type { ThreadData } from './thread-pool.ts';
 import { type TaskTable, WorkerState } from './worker-state.ts';
 
-const NICENESS = { search: 0, write: 3, merge: 5 };
+const NICENESS = { search: 0, write: 3, merge: 3 };
 const LOWEST_PRIORITY = 19;
 
 const { lane, nodeId, cache, filterCacheBytes, cancelled }: ThreadData = workerData;
