@@ -35,11 +35,24 @@ export const NO_FLOAT32S: Float32Array = new Float32Array(0);
 export const NO_FLOAT64S: Float64Array = new Float64Array(0);
 export const NO_BYTES: Buffer = Buffer.alloc(0);
 
-/** A copy with room for at least `length` values, and at least twice as long. */
+const MIN_RELEASED_BYTES = 128 * 1024;
+
+/**
+ * Frees large arrays, which nothing may use afterwards. Left to the collector, they would count towards the peak of
+ * resident memory, and make it collect the whole heap over and over.
+ */
+export function release(...arrays: ArrayBufferView[]): void {
+  for (const { buffer, byteLength } of arrays) {
+    if (byteLength >= MIN_RELEASED_BYTES && byteLength === buffer.byteLength) (buffer as ArrayBuffer).transfer(0);
+  }
+}
+
+/** Replaces an array with one that has room for `length` values, and is at least twice as long. */
 export function grown<Values extends Int32Array | Float64Array>(values: Values, length: number): Values {
   const Type = values.constructor as new (length: number) => Values;
   const larger = new Type(Math.max(length, 2 * values.length, 8));
   larger.set(values);
+  release(values);
   return larger;
 }
 

@@ -2,7 +2,7 @@ import type { TokenBuffer } from '../analysis/token-buffer.ts';
 import type { Disk } from '../base/disk.ts';
 import type { Long } from '../base/json.ts';
 import type { DocumentSink, SinkField, StoredValue } from '../mapping/document-sink.ts';
-import { grown, NO_INT32S } from './arrays.ts';
+import { grown, NO_INT32S, release } from './arrays.ts';
 import { setBit, wordsFor } from './bits.ts';
 import { FieldBuffer } from './buffers/field-buffer.ts';
 import { ByteWriter } from './file/byte-writer.ts';
@@ -84,7 +84,7 @@ export class SegmentBuilder implements DocumentSink {
     writeStoredValue(this.#records, field.name, value);
   }
 
-  /** Writes the file, without syncing it. That ends the builder, unless it fails: then it leaves no file, and may be tried again. */
+  /** Writes the file, without syncing it, and ends the builder. If it fails, it leaves no file and may be tried again. */
   finish(disk: Disk, path: string, { seqNos, primaryTerms, versions, compression }: Sequencing): BuiltSegment {
     this.#checkOpen();
     const docMap = new Int32Array(this.#doc + 1).fill(DROPPED);
@@ -104,14 +104,17 @@ export class SegmentBuilder implements DocumentSink {
       const end = slot + 1 < this.slotCount ? this.#slotStarts[slot + 1] : docMap.length;
       for (let doc = root; doc < end; doc++) docMap[doc] = docCount++;
     }
+    const fields = [this.#ids, ...stamps, ...this.#fields.values()];
     const content = {
       docCount,
       roots: roots.subarray(0, wordsFor(docCount)),
-      fields: [this.#ids, ...stamps, ...this.#fields.values()].map((field) => field.content(docMap)),
+      fields: fields.map((field) => field.content(docMap)),
       writeStored: (stored: StoredWriter) => this.#writeStored(docMap, stored),
     };
     const written = writeSegment(disk, path, content, compression ?? 'default');
     this.#isFinished = true;
+    release(this.#records.bytes);
+    for (const field of fields) field.release();
     return { ...written, docs };
   }
 

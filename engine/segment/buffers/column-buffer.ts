@@ -1,6 +1,6 @@
 import type { Long } from '../../base/json.ts';
 import type { ColumnKind } from '../../mapping/document-sink.ts';
-import { grown, NO_FLOAT64S, NO_INT32S } from '../arrays.ts';
+import { grown, NO_FLOAT64S, NO_INT32S, release } from '../arrays.ts';
 import { residualOf } from '../columns/column-layout.ts';
 import type { ColumnWriter } from '../columns/column-writer.ts';
 import { DROPPED } from '../segment-writer.ts';
@@ -59,6 +59,11 @@ export class ColumnBuffer {
       if (end - start === 1) column.add(doc, values[start], this.#residualAt(start));
       else this.#writeSorted(doc, values, start, end, column);
     }
+  }
+
+  release(): void {
+    this.#terms?.release();
+    release(this.#docs, this.#values, this.#residuals);
   }
 
   #writeSorted(doc: number, values: Float64Array, start: number, end: number, column: ColumnWriter): void {

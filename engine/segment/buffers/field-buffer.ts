@@ -36,6 +36,11 @@ export class FieldBuffer {
     return this.#column;
   }
 
+  release(): void {
+    this.#postings?.release();
+    this.#column?.release();
+  }
+
   content(docMap: Int32Array): FieldContent {
     const postings = this.#postings;
     const column = this.#column;

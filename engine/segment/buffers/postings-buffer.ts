@@ -1,7 +1,7 @@
 import type { TokenBuffer } from '../../analysis/token-buffer.ts';
 import { illegalArgument } from '../../base/errors.ts';
 import type { IndexOptions, SinkField } from '../../mapping/document-sink.ts';
-import { grown, NO_INT32S } from '../arrays.ts';
+import { grown, NO_INT32S, release } from '../arrays.ts';
 import { encodeLength } from '../norms/length-norm.ts';
 import { contentOf, type PostingsContent } from '../postings/postings-layout.ts';
 import type { PostingsWriter } from '../postings/postings-writer.ts';
@@ -100,6 +100,16 @@ export class PostingsBuffer {
     const order = sortTerms(this.#terms);
     const places = this.#placeTerms(order);
     const occurrences = this.#invert(docMap, places);
+    this.#writeTerms(order, places, occurrences, writer);
+    release(order, places, occurrences);
+  }
+
+  release(): void {
+    this.#terms.release();
+    release(this.#tokens, this.#documents);
+  }
+
+  #writeTerms(order: Int32Array, places: Int32Array, occurrences: Int32Array, writer: TermsWriter): void {
     const { arena, starts } = this.#terms;
     for (let rank = 0, from = 0; rank < order.length; rank++) {
       const id = order[rank];

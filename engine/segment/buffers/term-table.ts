@@ -1,5 +1,5 @@
 import { randomInt } from 'node:crypto';
-import { grown } from '../arrays.ts';
+import { grown, release } from '../arrays.ts';
 import { ByteWriter } from '../file/byte-writer.ts';
 import { hashBytes, stir } from '../terms/hash-bytes.ts';
 
@@ -43,6 +43,10 @@ export class TermTable {
     return this.#find(low & LOW_MASKS[length], (high & HIGH_MASKS[length]) | (length << 24), bytes, start, end);
   }
 
+  release(): void {
+    release(this.arena.bytes, this.starts, this.#slots);
+  }
+
   #find(low: number, high: number, bytes: Uint8Array, start: number, end: number): number {
     const slots = this.#slots;
     for (let slot = homeOf(low, high); ; slot++) {
@@ -82,6 +86,7 @@ export class TermTable {
       while (slots[slot * SLOT_WORDS + 2] !== 0) slot = (slot + 1) & mask;
       for (let word = 0; word < SLOT_WORDS; word++) slots[slot * SLOT_WORDS + word] = old[from + word];
     }
+    release(old);
     this.#slots = slots;
     this.#mask = mask;
   }

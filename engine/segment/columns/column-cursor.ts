@@ -1,5 +1,5 @@
 import type { Long } from '../../base/json.ts';
-import { NO_FLOAT64S, NO_INT32S, slabFloat64s, slabInt32s } from '../arrays.ts';
+import { NO_FLOAT64S, NO_INT32S } from '../arrays.ts';
 import { setBits } from '../bits.ts';
 import type { PageReader } from '../file/page-reader.ts';
 import { readNumbers } from '../kernels/packed.ts';
@@ -143,7 +143,7 @@ export class ColumnCursor {
     let address = blockAddress + 1;
     let size = span;
     if (flags & HAS_STARTS) {
-      if (this.#ownStarts === NO_INT32S) this.#ownStarts = slabInt32s(COLUMN_BLOCK + 1);
+      if (this.#ownStarts === NO_INT32S) this.#ownStarts = new Int32Array(COLUMN_BLOCK + 1);
       size = file.int32(address);
       address = readNumbers(file, address + 4, span, this.#ownStarts);
       this.starts = this.#ownStarts.fill(size, span);
@@ -151,11 +151,11 @@ export class ColumnCursor {
       this.oneEach = true;
       this.starts = ONE_EACH;
     }
-    if (size > this.values.length) this.values = slabFloat64s(Math.max(size, 2 * this.values.length));
+    if (size > this.values.length) this.values = new Float64Array(Math.max(size, 2 * this.values.length));
     address = readNumbers(file, address, size, this.values);
     this.#hasResiduals = (flags & HAS_RESIDUALS) !== 0;
     if (!this.#hasResiduals) return;
-    if (size > this.#residuals.length) this.#residuals = slabInt32s(this.values.length);
+    if (size > this.#residuals.length) this.#residuals = new Int32Array(this.values.length);
     readNumbers(file, address, size, this.#residuals);
   }
 

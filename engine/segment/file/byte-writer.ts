@@ -1,4 +1,4 @@
-import { copyBytes, NO_BYTES } from '../arrays.ts';
+import { copyBytes, NO_BYTES, release } from '../arrays.ts';
 
 /** Bytes that grow at the end. Growing replaces `bytes`. */
 export class ByteWriter {
@@ -56,6 +56,7 @@ export class ByteWriter {
   #grow(count: number): void {
     const larger = Buffer.allocUnsafe(Math.max(this.length + count, 2 * this.bytes.length, 64));
     this.bytes.copy(larger, 0, 0, this.length);
+    release(this.bytes);
     this.bytes = larger;
   }
 }

@@ -1,6 +1,7 @@
 import { crc32 } from 'node:zlib';
 import type { WritableFile } from '../../base/disk.ts';
 import { encodeHeader, HEADER_BYTES } from '../../base/record-file.ts';
+import { release } from '../arrays.ts';
 import { PAGE_BYTES } from '../block-cache.ts';
 import { ByteWriter } from './byte-writer.ts';
 import { CHECKSUM_BYTES, SEALED_PAGE_BYTES, SEGMENT_FORMAT, sealOf } from './pages.ts';
@@ -52,6 +53,7 @@ export class PageWriter extends ByteWriter {
     const trailer = Buffer.alloc(CHECKSUM_BYTES);
     trailer.writeUInt32LE(this.#checksum);
     this.#file.write(trailer);
+    release(this.bytes, this.#sealed.bytes);
     return { size: this.#size + CHECKSUM_BYTES, checksum: this.#checksum };
   }
 

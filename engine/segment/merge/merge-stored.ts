@@ -1,3 +1,4 @@
+import { release } from '../arrays.ts';
 import { DROPPED } from '../segment-writer.ts';
 import type { StoredWriter } from '../stored/stored-writer.ts';
 import type { Checkpoint, MappedSource } from './merge-source.ts';
@@ -10,7 +11,9 @@ export function mergeStored(sources: readonly MappedSource[], writer: StoredWrit
       const block = stored.block(index);
       const isWhole = !docMap.subarray(block.firstDoc, block.firstDoc + block.docCount).includes(DROPPED);
       if (isWhole && stored.compression === writer.compression && stored.isWorthCopying(block)) {
-        writer.addBlock(stored.compressed(block), block.docCount);
+        const bytes = stored.compressed(block);
+        writer.addBlock(bytes, block.docCount);
+        release(bytes);
         check();
         continue;
       }

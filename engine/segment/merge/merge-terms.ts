@@ -36,12 +36,14 @@ export function mergeTerms(field: string, sources: readonly MappedSource[], writ
 
 export function mergeNorms(field: string, sources: readonly MappedSource[], merged: Uint8Array): void {
   for (const { reader, docMap } of sources) {
-    const norms = reader.norms(field);
-    if (!norms) continue;
-    const values = new Uint8Array(reader.docCount);
-    norms.readAll(values);
-    for (let doc = 0; doc < values.length; doc++) if (docMap[doc] !== DROPPED) merged[docMap[doc]] = values[doc];
+    const norms = new Uint8Array(reader.docCount);
+    reader.norms(field)?.readAll(norms);
+    moveNorms(norms, docMap, merged);
   }
+}
+
+function moveNorms(norms: Uint8Array, docMap: Int32Array, merged: Uint8Array): void {
+  for (let doc = 0; doc < norms.length; doc++) if (docMap[doc] !== DROPPED) merged[docMap[doc]] = norms[doc];
 }
 
 function copyBlock(from: PostingsCursor, docMap: Int32Array, to: PostingsWriter): void {

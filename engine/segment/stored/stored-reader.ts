@@ -1,3 +1,4 @@
+import { release } from '../arrays.ts';
 import type { PageReader } from '../file/page-reader.ts';
 import type { Compression, StoredEntry } from '../footer.ts';
 import { readIntegers } from '../kernels/packed.ts';
@@ -44,7 +45,7 @@ export class StoredReader {
     return { firstDoc, docCount, address: bounds.readDoubleLE(0), end: bounds.readDoubleLE(8) };
   }
 
-  /** `visit` must not read records itself. */
+  /** `visit` must neither keep the bytes nor read records itself. */
   forEachRecord(block: StoredBlock, visit: (doc: number, bytes: Buffer, start: number, end: number) => void): void {
     const bytes = this.#plain(block, 0, this.#file.int32(block.address));
     for (let index = 0, start = 0; index < block.docCount; index++) {
@@ -53,6 +54,7 @@ export class StoredReader {
       visit(block.firstDoc + index, bytes, start, end);
       start = end;
     }
+    release(bytes);
   }
 
   /** A block under half its full size is better joined with its neighbours. */

@@ -1,3 +1,4 @@
+import { release } from '../arrays.ts';
 import { ByteWriter } from '../file/byte-writer.ts';
 import type { PageWriter } from '../file/page-writer.ts';
 import type { Compression, StoredEntry } from '../footer.ts';
@@ -48,6 +49,7 @@ export class StoredWriter {
 
   finish(): StoredEntry {
     this.#close();
+    release(this.#records.bytes);
     const directory = this.#out.array(Int32Array.from(this.#firstDocs));
     this.#out.array(Float64Array.from(this.#addresses));
     return { compression: this.compression, blockCount: this.#firstDocs.length - 1, directory };

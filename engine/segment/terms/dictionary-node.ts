@@ -41,6 +41,8 @@ export class DictionaryNode extends ByteReader {
   enter(file: PageReader, address: number, length: number): void {
     if (address !== this.#address) {
       this.#address = -1;
+      // A cursor may live as long as its reader, so it must not keep a slab of Buffer's pool alive.
+      if (length > this.bytes.length) this.bytes = Buffer.allocUnsafeSlow(2 * length);
       this.load(file, address, length);
       this.#address = address;
     }

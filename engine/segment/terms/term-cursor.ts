@@ -95,7 +95,11 @@ export class TermCursor {
   #takeSuffix(): void {
     const { bytes, shared, suffixStart, suffixEnd } = this.#leaf;
     this.length = shared + suffixEnd - suffixStart;
-    if (this.length > this.bytes.length) this.bytes = Buffer.concat([this.bytes], 2 * this.length + 32);
+    if (this.length > this.bytes.length) {
+      const larger = Buffer.alloc(2 * this.length + 32);
+      larger.set(this.bytes);
+      this.bytes = larger;
+    }
     copyBytes(bytes, suffixStart, suffixEnd, this.bytes, shared);
   }
 }
