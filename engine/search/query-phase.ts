@@ -2,7 +2,7 @@ import { ShardAggregator } from './aggregations/shard-aggregator.ts';
 import type { Collector, Ranking } from './collect/collector.ts';
 import { collectorFor } from './collect/collector-for.ts';
 import { Tally, visitMatches } from './collect/matches.ts';
-import { countAndRank, rankRange, wholeOf } from './collect/rank.ts';
+import { countAndRank, rankAfresh, wholeOf } from './collect/rank.ts';
 import { TimeUp } from './guard.ts';
 import { checkSearch } from './limits.ts';
 import { bool, type Plan } from './plan.ts';
@@ -99,7 +99,6 @@ function endOfFirst(limit: number, weight: Weight, { segments, guard }: Searcher
 function rankBefore(end: number, weight: Weight, { segments, guard }: Searcher, collector: Collector): void {
   for (const segment of segments) {
     const to = Math.min(segment.docCount, end - segment.base);
-    const scorer = to > 0 ? weight.scorer(segment) : undefined;
-    if (scorer) rankRange(scorer, { ...wholeOf(segment), to }, collector, guard);
+    if (to > 0) rankAfresh(weight, { ...wholeOf(segment), to }, collector, guard);
   }
 }

@@ -1,5 +1,5 @@
 import type { Guard } from '../guard.ts';
-import { batches, WINDOW } from '../scorers/batch.ts';
+import { batches } from '../scorers/batch.ts';
 import { NO_FLOOR, type Scorer } from '../scorers/scorer.ts';
 import type { SearchSegment } from '../search-segment.ts';
 import type { Weight } from '../weights/weight.ts';
@@ -7,7 +7,7 @@ import type { Collector, DocRange } from './collector.ts';
 import { STEP_COST, type Tally } from './matches.ts';
 
 /** A segment with more candidates than this is worth counting and ranking in separate passes. */
-const MANY = WINDOW;
+const MANY = 2048;
 
 /**
  * Counts the matches up to the tally's limit and shows the collector all that it could keep. Counting has to see every
@@ -21,27 +21,28 @@ export function countAndRank(
   guard: Guard,
 ): void {
   const uncounted = countUnseen(weight, segments, tally);
-  const unranked: SearchSegment[] = [];
+  const toSchedule: SearchSegment[] = [];
   for (const segment of segments) {
     guard.check();
-    const counts = !tally.isOver && uncounted.includes(segment);
-    if (!counts && collector?.schedule) unranked.push(segment);
-    if (!counts && (!collector || collector.schedule)) continue;
-    let scorer = weight.scorer(segment);
-    if (!scorer) continue;
-    const apart = counts && (!collector || countsApart(scorer, segment, tally, collector));
-    if (apart) {
+    if (!tally.isOver && uncounted.has(segment) && !countBySplit(weight, segment, tally, guard)) {
+      const scorer = weight.scorer(segment);
+      if (!scorer) continue;
+      if (collector && !countsApart(scorer, segment, tally, collector)) {
+        rankRange(scorer, wholeOf(segment), collector, guard, tally);
+        continue;
+      }
       tally.addMatches(scorer, segment, guard);
-      if (collector?.schedule) unranked.push(segment);
-      scorer = collector && !collector.schedule ? weight.scorer(segment) : undefined;
     }
-    if (scorer && collector)
-      rankRange(scorer, wholeOf(segment), collector, guard, counts && !apart ? tally : undefined);
+    if (collector?.schedule) toSchedule.push(segment);
+    else if (collector) rankAfresh(weight, wholeOf(segment), collector, guard);
   }
-  for (const range of collector?.schedule?.(unranked, weight) ?? []) {
-    const scorer = weight.scorer(range.segment);
-    if (scorer && collector) rankRange(scorer, range, collector, guard);
-  }
+  if (!collector?.schedule) return;
+  for (const range of collector.schedule(toSchedule, weight)) rankAfresh(weight, range, collector, guard);
+}
+
+export function rankAfresh(weight: Weight, range: DocRange, collector: Collector, guard: Guard): void {
+  const scorer = weight.scorer(range.segment);
+  if (scorer) rankRange(scorer, range, collector, guard);
 }
 
 export function wholeOf(segment: SearchSegment): DocRange {
@@ -70,8 +71,8 @@ export function rankRange(scorer: Scorer, range: DocRange, collector: Collector,
 }
 
 /** Adds to the tally what the weight knows offhand, and returns the segments that are left to count. */
-function countUnseen(weight: Weight, segments: readonly SearchSegment[], tally: Tally): SearchSegment[] {
-  const uncounted: SearchSegment[] = [];
+function countUnseen(weight: Weight, segments: readonly SearchSegment[], tally: Tally): Set<SearchSegment> {
+  const uncounted = new Set<SearchSegment>();
   let least = 0;
   for (const segment of segments) {
     if (tally.isOver) break;
@@ -82,7 +83,7 @@ function countUnseen(weight: Weight, segments: readonly SearchSegment[], tally: 
     } else if (count === 0 || (count !== undefined && acceptedCount === docCount)) {
       tally.count += count;
     } else {
-      uncounted.push(segment);
+      uncounted.add(segment);
       if (Number.isFinite(tally.limit)) least += Math.max(0, weight.leastCount(segment) - (docCount - acceptedCount));
     }
   }
@@ -90,7 +91,15 @@ function countUnseen(weight: Weight, segments: readonly SearchSegment[], tally: 
   return uncounted;
 }
 
+function countBySplit(weight: Weight, segment: SearchSegment, tally: Tally, guard: Guard): boolean {
+  const split = segment.accepted ? undefined : weight.splitCount(segment);
+  if (!split) return false;
+  tally.count += split.known;
+  tally.addMatches(split.rest, segment, guard);
+  return true;
+}
+
 function countsApart(scorer: Scorer, segment: SearchSegment, tally: Tally, collector: Collector): boolean {
-  if (collector.schedule) return scorer.cost > MANY / 8 && scorer.effort < 8;
-  return scorer.cost > MANY / 4 && scorer.prefersBits(segment.docCount) && tally.limit - tally.count > MANY / 8;
+  if (collector.schedule) return scorer.cost > MANY && scorer.effort < 8;
+  return scorer.cost > 2 * MANY && scorer.prefersBits(segment.docCount) && tally.limit - tally.count > MANY;
 }

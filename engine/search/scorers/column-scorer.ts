@@ -2,7 +2,7 @@ import type { Long } from '../../base/json.ts';
 import { listBits, setBit } from '../../segment/bits.ts';
 import type { ColumnCursor } from '../../segment/columns/column-cursor.ts';
 import { COLUMN_BLOCK, type Column } from '../../segment/columns/column-reader.ts';
-import { type Batch, MISS } from './batch.ts';
+import { type Batch, batches, MISS } from './batch.ts';
 import { UniformScorer } from './constant-scorers.ts';
 import { END } from './scorer.ts';
 
@@ -44,6 +44,13 @@ export class ColumnOverlap {
     this.certain = certain;
   }
 
+  /** True if every document of the block matches, false if none does, and otherwise undefined. */
+  verdictOn(block: number): boolean | undefined {
+    const { mins, maxes, docCounts } = this.column.blocks;
+    if (mins[block] > this.high || maxes[block] < this.low || docCounts[block] === 0) return false;
+    return (docCounts[block] === COLUMN_BLOCK && this.#covers(mins[block], maxes[block])) || undefined;
+  }
+
   #covers(least: number, greatest: number): boolean {
     if (this.filter.accepts) return false;
     return this.column.wide ? least > this.low && greatest < this.high : least >= this.low && greatest <= this.high;
@@ -69,11 +76,10 @@ export class ColumnScorer extends UniformScorer {
 
   skipTo(from: number): number {
     if (from < this.#next) return this.#next;
-    const { column, low, high } = this.#overlap;
-    const { mins, maxes, docCounts } = column.blocks;
+    const blockCount = this.#overlap.column.blocks.mins.length;
     let block = Math.floor(from / COLUMN_BLOCK);
-    while (block < mins.length && (mins[block] > high || maxes[block] < low || docCounts[block] === 0)) block++;
-    this.#next = block < mins.length ? Math.max(from, block * COLUMN_BLOCK) : END;
+    while (block < blockCount && this.#overlap.verdictOn(block) === false) block++;
+    this.#next = block < blockCount ? Math.max(from, block * COLUMN_BLOCK) : END;
     return this.#next;
   }
 
@@ -87,17 +93,28 @@ export class ColumnScorer extends UniformScorer {
     return end;
   }
 
+  /** The blocks' bounds settle what they can, and values are read for the rest. */
   probe(docs: Int32Array, count: number, scores: Float64Array): void {
-    const { column, filter, low, high } = this.#overlap;
+    const overlap = this.#overlap;
+    const { column, filter, low, high } = overlap;
     const { score } = this;
-    if (this.skipTo(docs[0]) > docs[count - 1]) {
-      scores.fill(MISS, 0, count);
-    } else if (column.singleValued && !column.wide && !filter.accepts) {
-      this.#cursor.read(docs, count, scores);
-      for (let at = 0; at < count; at++) scores[at] = scores[at] >= low && scores[at] <= high ? score : MISS;
-    } else {
-      for (let at = 0; at < count; at++) scores[at] = this.#matches(docs[at]) ? score : MISS;
+    const open = batches.take();
+    let openCount = 0;
+    for (let at = 0; at < count; ) {
+      const verdict = overlap.verdictOn(Math.floor(docs[at] / COLUMN_BLOCK));
+      for (const last = docs[at] | (COLUMN_BLOCK - 1); at < count && docs[at] <= last; at++) {
+        scores[at] = verdict ? score : MISS;
+        if (verdict === undefined) open.docs[openCount++] = docs[at];
+      }
     }
+    const plain = column.singleValued && !column.wide && !filter.accepts;
+    if (plain) this.#cursor.read(open.docs, openCount, open.scores);
+    for (let at = 0, index = 0; index < openCount; at++) {
+      if (docs[at] !== open.docs[index]) continue;
+      const value = open.scores[index++];
+      if (plain ? value >= low && value <= high : this.#matches(docs[at])) scores[at] = score;
+    }
+    batches.give(open);
   }
 
   override mark(from: number, to: number, bits: Int32Array, base: number): void {

@@ -1,14 +1,17 @@
+import { DEFAULT_NORM } from '../../segment/norms/length-norm.ts';
 import type { Norms } from '../../segment/norms/norms-reader.ts';
 import type { Bm25 } from '../../segment/postings/bm25.ts';
 import type { PostingsCursor } from '../../segment/postings/postings-cursor.ts';
 import type { Guard } from '../guard.ts';
-import type { PhraseMatcher } from '../phrase-matcher.ts';
-import { type Batch, MISS } from './batch.ts';
-import { END, NO_FLOOR, Scorer, windowEnd } from './scorer.ts';
+import { type Batch, MISS, WINDOW } from './batch.ts';
+import type { Occurrences } from './occurrences.ts';
+import { END, Scorer, windowEnd } from './scorer.ts';
 import type { TermGroup } from './term-group.ts';
 
 /** Reading a term's positions is taken to be as much work as this many look-ups. */
 const POSITIONS_EFFORT = 4;
+
+const batchNorms = new Uint8Array(WINDOW);
 
 export interface PhraseScoring {
   /** Absent where the scorer only filters. */
@@ -19,30 +22,28 @@ export interface PhraseScoring {
 }
 
 /**
- * Scores a phrase, or without a matcher a single group of synonyms. An exact phrase occurs no more often than its rarest
+ * Scores a phrase, or a single group of synonyms. An exact phrase occurs no more often than its rarest
  * term, so the terms' cursors, which score with the phrase's weight, bound it for blocks and for documents. Positions are
  * read only for a document whose bound is above the floor.
  */
 export class PhraseScorer extends Scorer {
   readonly cost: number;
   readonly effort: number;
-  readonly #groups: readonly TermGroup[];
   readonly #lead: TermGroup;
   /** Rarest first. */
   readonly #others: readonly TermGroup[];
   readonly #bounding: readonly PostingsCursor[];
-  readonly #matcher: PhraseMatcher | undefined;
+  readonly #occurrences: Occurrences;
   readonly #scoring: PhraseScoring;
   readonly #guard: Guard;
 
-  constructor(groups: readonly TermGroup[], matcher: PhraseMatcher | undefined, scoring: PhraseScoring, guard: Guard) {
+  constructor(groups: readonly TermGroup[], occurrences: Occurrences, scoring: PhraseScoring, guard: Guard) {
     super();
     const byCost = groups.toSorted((a, b) => a.cost - b.cost);
-    this.#groups = groups;
     this.#lead = byCost[0];
     this.#others = byCost.slice(1);
-    this.#bounding = matcher?.isExact && scoring.bm25 ? byCost.flatMap((group) => group.sole ?? []) : [];
-    this.#matcher = matcher;
+    this.#bounding = occurrences.boundedByEach && scoring.bm25 ? byCost.flatMap((group) => group.sole ?? []) : [];
+    this.#occurrences = occurrences;
     this.#scoring = scoring;
     this.#guard = guard;
     this.cost = this.#lead.cost;
@@ -66,24 +67,34 @@ export class PhraseScorer extends Scorer {
     const { sole } = lead;
     const end = sole ? Math.min(to, sole.docs[sole.count - 1] + 1) : windowEnd(doc, to);
     const bounds = floor >= 0 && sole && sole === this.#bounding[0] ? sole.scores() : undefined;
-    for (;;) {
+    const filters = this.#scoring.bm25 === undefined;
+    const { docs, scores } = batch;
+    let size = 0;
+    while (doc < end) {
       const aligned = bounds && sole && bounds[sole.index] <= floor ? doc + 1 : this.#align(doc);
-      const score = aligned === doc ? this.#score(doc, floor) : MISS;
-      if (score !== MISS) {
-        batch.docs[batch.size] = doc;
-        batch.scores[batch.size++] = score;
+      if (aligned === doc && (floor < 0 || this.#mayExceed(doc, floor))) {
+        const frequency = this.#occurrences.count(filters);
+        docs[size] = doc;
+        scores[size] = frequency;
+        size += +(frequency > 0);
       }
       doc = Math.max(aligned, doc + 1);
       if (doc < end) doc = lead.advance(doc);
-      if (doc >= end) return Math.min(doc, to);
     }
+    batch.size = size;
+    this.#scoreFrequencies(batch);
+    this.#guard.spend(sole ? sole.count * this.effort : end - from);
+    return Math.min(doc, to);
   }
 
   probe(docs: Int32Array, count: number, scores: Float64Array): void {
+    const { bm25, norms } = this.#scoring;
     for (let at = 0; at < count; at++) {
-      const doc = docs[at];
-      scores[at] = this.#lead.advance(doc) === doc && this.#align(doc) === doc ? this.#score(doc, NO_FLOOR) : MISS;
+      const frequency = this.frequencyIn(docs[at]);
+      if (frequency === 0) scores[at] = MISS;
+      else scores[at] = bm25 ? bm25.score(frequency, norms?.get(docs[at]) ?? DEFAULT_NORM) : 0;
     }
+    this.#guard.spend(count * this.effort);
   }
 
   maxScore(from: number, to: number): number {
@@ -96,9 +107,10 @@ export class PhraseScorer extends Scorer {
     return this.#bounding[0]?.blockEnd(from) ?? END;
   }
 
-  /** The frequency in one document, for explaining its score. */
   frequencyIn(doc: number): number {
-    return this.#lead.advance(doc) === doc && this.#align(doc) === doc ? this.#frequency(false) : 0;
+    return this.#lead.advance(doc) === doc && this.#align(doc) === doc
+      ? this.#occurrences.count(!this.#scoring.bm25)
+      : 0;
   }
 
   /** `doc` if every other group has it too, and otherwise a later document before which the phrase cannot be. */
@@ -111,27 +123,20 @@ export class PhraseScorer extends Scorer {
     return doc;
   }
 
-  #score(doc: number, floor: number): number {
+  #mayExceed(doc: number, floor: number): boolean {
     const { bm25, norms } = this.#scoring;
-    if (!bm25) return this.#frequency(true) === 0 ? MISS : 0;
-    if (floor >= 0 && bm25.score(this.#mostOccurrences(), norms ? norms.get(doc) : 1) <= floor) return MISS;
-    const frequency = this.#frequency(false);
-    return frequency === 0 ? MISS : bm25.score(frequency, norms ? norms.get(doc) : 1);
+    return bm25 !== undefined && bm25.score(this.#occurrences.most(), norms?.get(doc) ?? DEFAULT_NORM) > floor;
   }
 
-  #mostOccurrences(): number {
-    const exact = this.#matcher?.isExact;
-    let most = this.#lead.freq();
-    for (const group of this.#others) most = exact ? Math.min(most, group.freq()) : most + group.freq();
-    return most;
-  }
-
-  #frequency(firstOnly: boolean): number {
-    const matcher = this.#matcher;
-    if (!matcher) return this.#lead.freq();
-    const groups = this.#groups;
-    for (let at = 0; at < groups.length; at++) groups[at].readPositions(matcher.slots[at]);
-    this.#guard.spend(matcher.slots[0].end + 8);
-    return matcher.frequency(firstOnly);
+  #scoreFrequencies(batch: Batch): void {
+    const { bm25, norms } = this.#scoring;
+    const { docs, scores, size } = batch;
+    if (!bm25) {
+      batch.setScores(0);
+      return;
+    }
+    if (norms) norms.gather(docs, size, batchNorms);
+    else batchNorms.fill(DEFAULT_NORM, 0, size);
+    for (let at = 0; at < size; at++) scores[at] = bm25.score(scores[at], batchNorms[at]);
   }
 }

@@ -1,5 +1,4 @@
 import type { PostingsCursor } from '../../segment/postings/postings-cursor.ts';
-import type { SlotPositions } from '../phrase-matcher.ts';
 import { END } from './scorer.ts';
 
 /** The postings of any of several terms, read as one term's. There is usually just one. */
@@ -35,10 +34,9 @@ export class TermGroup {
     return sum;
   }
 
-  readPositions(slot: SlotPositions): void {
-    const freq = this.freq();
-    slot.end = freq;
-    slot.positions = this.sole ? this.sole.positionsAt(this.sole.index) : this.#mergePositions(freq);
+  /** The first `freq()` entries count, until the next call. */
+  positions(): Int32Array {
+    return this.sole ? this.sole.positionsAt(this.sole.index) : this.#mergePositions(this.freq());
   }
 
   #mergePositions(freq: number): Int32Array {

@@ -2,6 +2,9 @@ import type { PostingsCursor } from '../../segment/postings/postings-cursor.ts';
 import { type Batch, MISS } from './batch.ts';
 import { END, Scorer } from './scorer.ts';
 
+/** Scoring a whole block in the kernel costs about as much as scoring this many documents one by one. */
+const WORTH_A_BLOCK = 12;
+
 export class TermScorer extends Scorer {
   readonly cost: number;
   readonly effort = 1;
@@ -60,12 +63,24 @@ export class TermScorer extends Scorer {
   probe(docs: Int32Array, count: number, scores: Float64Array): void {
     const cursor = this.#cursor;
     const scoring = this.#scoring;
-    let current = cursor.doc;
-    for (let at = 0; at < count; at++) {
-      const doc = docs[at];
-      if (current < doc) current = cursor.advance(doc);
-      if (current !== doc) scores[at] = MISS;
-      else scores[at] = scoring ? cursor.scoreAt(cursor.index) : 0;
+    for (let at = 0; at < count; ) {
+      const next = cursor.advance(docs[at]);
+      while (at < count && docs[at] < next) scores[at++] = MISS;
+      if (next === END) return;
+      // The rest of this block is searched here, and each match's place in it is left where its score will go.
+      const { docs: block, count: blockSize } = cursor;
+      const last = block[blockSize - 1];
+      const first = at;
+      let matches = 0;
+      for (let index = cursor.index; at < count && docs[at] <= last; at++) {
+        const doc = docs[at];
+        while (index + 8 < blockSize && block[index + 7] < doc) index += 8;
+        while (block[index] < doc) index++;
+        const found = +(block[index] === doc);
+        scores[at] = found * (scoring ? index + 1 : 1) + MISS;
+        matches += found;
+      }
+      if (scoring && matches > 0) this.#scorePlaces(scores, first, at, matches);
     }
   }
 
@@ -83,5 +98,14 @@ export class TermScorer extends Scorer {
 
   override prefersBits(docCount: number): boolean {
     return this.cost * 64 > docCount;
+  }
+
+  #scorePlaces(scores: Float64Array, from: number, to: number, matches: number): void {
+    const cursor = this.#cursor;
+    const all = matches >= WORTH_A_BLOCK ? cursor.scores() : undefined;
+    for (let at = from; at < to; at++) {
+      const index = scores[at] | 0;
+      if (index !== MISS) scores[at] = all ? all[index] : cursor.scoreAt(index);
+    }
   }
 }

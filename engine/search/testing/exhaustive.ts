@@ -1,6 +1,6 @@
 import { decodeLength, encodeLength } from '../../segment/norms/length-norm.ts';
-import { PhraseMatcher } from '../phrase-matcher.ts';
 import { ACCEPTED, type Plan } from '../plan.ts';
+import { SloppyMatcher } from '../sloppy-matcher.ts';
 
 /** A document as lists of terms or numbers by field, with its nested documents under `children`. */
 export interface PlainDoc {
@@ -52,7 +52,7 @@ export class ExhaustiveSearch {
       case 'phrase': {
         const slots = plan.slots.map(({ position, terms }) => ({ position, terms: terms.map(text) }));
         const docFreqs = slots.flatMap(({ terms }) => terms.map((term) => this.#docFreq(plan.field, term)));
-        const matcher = new PhraseMatcher(plan);
+        const matcher = new SloppyMatcher(plan);
         return this.#bm25(plan.field, docFreqs.filter(Boolean), (values) => {
           if (!slots.every(({ terms }) => terms.some((term) => values.includes(term)))) return 0;
           const standsAt = (start: number) =>

@@ -8,6 +8,9 @@ import { UnionScorer } from '../scorers/union-scorer.ts';
 import type { SearchSegment } from '../search-segment.ts';
 import { Weight } from './weight.ts';
 
+/** Probing a clause beats reading it through once it has this many matches for each probe. */
+const DOMINANCE = 96;
+
 export interface BoolClauses {
   readonly must: readonly Weight[];
   readonly filter: readonly Weight[];
@@ -65,6 +68,18 @@ export class BoolWeight extends Weight {
     for (const weight of this.#required) if (least > 0) least -= docCount - weight.leastCount(segment);
     for (const weight of mustNot) if (least > 0) least -= weight.count(segment) ?? docCount;
     return Math.max(0, least);
+  }
+
+  /** A union with one dominant clause has its matches, plus those of the others that it lacks. */
+  override splitCount(segment: SearchSegment): ReturnType<Weight['splitCount']> {
+    const { should, mustNot } = this.#clauses;
+    if (this.#required.length + mustNot.length > 0 || this.#minimum > 1) return undefined;
+    const counts = should.map((weight) => weight.count(segment) ?? Number.NaN);
+    const known = Math.max(...counts);
+    if (!((counts.reduce((sum, count) => sum + count) - known) * DOMINANCE < known)) return undefined;
+    const dominant = counts.indexOf(known);
+    const others = atLeast(1, scorersOf(should.toSpliced(dominant, 1), segment), this.#guard);
+    return others && { known, rest: new ConjunctionScorer([others], should[dominant].scorer(segment), undefined) };
   }
 
   explain(segment: SearchSegment, doc: number): Explanation {

@@ -1,10 +1,11 @@
 import { illegalArgument } from '../../base/errors.ts';
+import { DEFAULT_NORM } from '../../segment/norms/length-norm.ts';
 import type { PostingsCursor } from '../../segment/postings/postings-cursor.ts';
 import { type Explanation, explained, unmatched } from '../explanation.ts';
-import { PhraseMatcher } from '../phrase-matcher.ts';
 import type { BlendedPlan, PhrasePlan, Plan, SynonymPlan, TermPlan } from '../plan.ts';
 import { describeFloat, describePlan } from '../query/describe-plan.ts';
 import type { QueryContext } from '../query-context.ts';
+import { phraseOccurrences, synonymOccurrences } from '../scorers/occurrences.ts';
 import { PhraseScorer } from '../scorers/phrase-scorer.ts';
 import type { Scorer } from '../scorers/scorer.ts';
 import { TermGroup } from '../scorers/term-group.ts';
@@ -31,7 +32,7 @@ function explainScore(
   freq: Explanation,
 ): Explanation {
   if (!similarity) return explained(0, describePlan(plan));
-  return similarity.explain(describePlan(plan), doc, freq, reader.norms(plan.field)?.get(doc) ?? 1);
+  return similarity.explain(describePlan(plan), doc, freq, reader.norms(plan.field)?.get(doc) ?? DEFAULT_NORM);
 }
 
 export class TermWeight extends Weight {
@@ -104,12 +105,9 @@ export class PhraseWeight extends Weight {
       ceiling: similarity?.weight ?? 0,
       norms: segment.reader.norms(plan.field),
     };
-    return new PhraseScorer(
-      groups,
-      plan.kind === 'phrase' ? new PhraseMatcher(plan) : undefined,
-      scoring,
-      this.#context.guard,
-    );
+    const { guard } = this.#context;
+    const occurrences = plan.kind === 'phrase' ? phraseOccurrences(plan, groups, guard) : synonymOccurrences(groups[0]);
+    return new PhraseScorer(groups, occurrences, scoring, guard);
   }
 
   explain(segment: SearchSegment, doc: number): Explanation {

@@ -21,6 +21,11 @@ export abstract class Weight {
   leastCount(segment: SearchSegment): number {
     return this.count(segment) ?? 0;
   }
+
+  /** Where most of the matches can be counted offhand: their number, and a scorer of the others. */
+  splitCount(_segment: SearchSegment): { readonly known: number; readonly rest: Scorer } | undefined {
+    return undefined;
+  }
 }
 
 /** Every match of a new scorer, deleted documents included. */

@@ -24,54 +24,27 @@ export class SlotPositions {
 
 const NO_POSITIONS = new Int32Array(0);
 
-/** Counts the occurrences of a phrase in one document after another, once the caller has set each slot's positions. */
-export class PhraseMatcher {
+/** Counts the occurrences of a phrase with slop in one document after another, once the caller has set each slot's positions. */
+export class SloppyMatcher {
   readonly slots: readonly SlotPositions[];
-  readonly isExact: boolean;
   readonly #slop: number;
   #lastOrigin = 0;
 
   constructor({ slots, slop }: PhrasePlan) {
     this.slots = slots.map(({ position }) => new SlotPositions(position));
-    this.isExact = slop === 0;
     this.#slop = slop;
-    if (slop > 0) this.#findRivals(slots);
-  }
-
-  /** An occurrence that is `n` moves from exact counts 1 / (1 + n). With `firstOnly`, it stops at the first. */
-  frequency(firstOnly: boolean): number {
-    for (const slot of this.slots) slot.at = 0;
-    return this.isExact ? this.#exactFrequency(firstOnly) : this.#sloppyFrequency(firstOnly);
-  }
-
-  #exactFrequency(firstOnly: boolean): number {
-    const { slots } = this;
-    const lead = slots[0];
-    let frequency = 0;
-    nextOrigin: for (let at = 0; at < lead.end; at++) {
-      if (at > 0 && lead.positions[at] === lead.positions[at - 1]) continue;
-      const origin = lead.positions[at] - lead.offset;
-      for (let index = 1; index < slots.length; index++) {
-        const slot = slots[index];
-        const { positions, end } = slot;
-        const wanted = origin + slot.offset;
-        let place = slot.at;
-        while (positions[place] < wanted) if (++place === end) return frequency;
-        slot.at = place;
-        if (positions[place] !== wanted) continue nextOrigin;
-      }
-      if (firstOnly) return 1;
-      frequency++;
-    }
-    return frequency;
+    this.#findRivals(slots);
   }
 
   /**
+   * An occurrence that is `n` moves from exact counts 1 / (1 + n). With `firstOnly`, it stops at the first.
+   *
    * The slots' origins span a window, whose width is the number of moves. The earliest slot steps on until it passes the
    * second earliest, and the narrowest window on the way counts as one occurrence. This finds what Lucene finds, which is
    * not every arrangement within the slop.
    */
-  #sloppyFrequency(firstOnly: boolean): number {
+  frequency(firstOnly: boolean): number {
+    for (const slot of this.slots) slot.at = 0;
     this.#lastOrigin = Number.NEGATIVE_INFINITY;
     for (const slot of this.slots) this.#lastOrigin = Math.max(this.#lastOrigin, slot.origin);
     for (const slot of this.slots) if (!this.#separate(slot)) return 0;
