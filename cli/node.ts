@@ -1,6 +1,10 @@
+import { once } from 'node:events';
+import { createServer } from 'node:net';
 import { hostname } from 'node:os';
+import { setTimeout as delay } from 'node:timers/promises';
 import { Command, InvalidArgumentError } from 'commander';
 import { splitList } from '../engine/base/setting.ts';
+import { parseDuration } from '../engine/base/units.ts';
 import { TIERS, type Tier } from '../engine/cluster/state.ts';
 import { type NodeFlags, nodeOptions, parsePort, withNodeFlags } from './node-flags.ts';
 import { createLogger, stopOnSignal } from './process.ts';
@@ -13,6 +17,8 @@ interface MemberFlags extends NodeFlags, TransportFlags {
   readonly publishPort?: number;
   readonly attribute?: Readonly<Record<string, string>>;
   readonly tiers?: readonly Tier[];
+  readonly probePort?: number;
+  readonly stopDelay?: number;
 }
 
 const EVERY_INTERFACE = ['0.0.0.0', '::'];
@@ -25,6 +31,10 @@ export const nodeCommand = withTransportFlags(withNodeFlags(new Command('node'))
   .option('--publish-port <port>', 'the port at which they reach its transport (default: --transport-port)', parsePort)
   .option('--attribute <name=value>', 'for allocation filters and awareness; may be repeated', addAttribute)
   .option('--tiers <list>', `some of ${TIERS.join(', ')}, or none for a node without data (default: all)`, parseTiers)
+  .option('--probe-port <port>', 'a port that opens once the node has joined, for a readiness probe', parsePort)
+  .option('--stop-delay <duration>', 'how long to go on serving after a signal, while clients move', (text) =>
+    parseDuration(text, '--stop-delay'),
+  )
   .action(async (flags: MemberFlags) => {
     const logger = createLogger(flags.name, flags.logLevel);
     const options = nodeOptions(flags, logger);
@@ -43,7 +53,15 @@ export const nodeCommand = withTransportFlags(withNodeFlags(new Command('node'))
       publishedAddress: (port) => addressOf(publishHost, flags.publishPort ?? port),
       tls,
     });
-    stopOnSignal(logger, node.stop);
+    stopOnSignal(logger, async () => {
+      node.turnAway();
+      await delay(flags.stopDelay ?? 0);
+      await node.stop();
+    });
+    if (flags.probePort !== undefined) {
+      const probe = createServer((socket) => socket.destroy());
+      await once(probe.listen(flags.probePort, flags.host), 'listening');
+    }
     announceReady(logger, Number(node.url.split(':').at(-1)), { url: node.url, data: options.dataDirectory });
   });
 

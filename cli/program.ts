@@ -4,6 +4,7 @@ import { SHERD_VERSION } from '../engine/base/version.ts';
 import { devCommand } from './dev.ts';
 import { masterCommand } from './master.ts';
 import { nodeCommand } from './node.ts';
+import { operatorCommand } from './operator.ts';
 import { serveCommand } from './serve.ts';
 
 /** Each imports what it runs inside its action, so that none pays for another's modules. */
@@ -14,6 +15,8 @@ const COMMANDS: readonly Command[] = [
   devCommand,
   masterCommand,
   nodeCommand,
+  // Kubernetes
+  operatorCommand,
 ];
 
 export async function runProgram(): Promise<void> {

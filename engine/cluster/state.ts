@@ -100,6 +100,8 @@ const EMPTY_COLLECTIONS = {
   legacyTemplates: collection<LegacyTemplate>(),
   policies: collection<StoredPolicy>(),
   scripts: collection<StoredScript>(),
+  /** By the name that it owns: what the operator remembers of a resource. The engine only carries these. */
+  declarations: collection<{ readonly kind: string }>(),
 };
 
 export type Collections = Readonly<typeof EMPTY_COLLECTIONS>;

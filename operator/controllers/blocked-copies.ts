@@ -1,0 +1,81 @@
+import type { Decision } from '../../engine/cluster/allocation/deciders.ts';
+import { type Explanation, explainer } from '../../engine/cluster/allocation/explain.ts';
+import type { CommandContext } from '../../engine/cluster/command.ts';
+import type { ShardCopy, ShardRouting } from '../../engine/cluster/routing.ts';
+import type { ClusterState, IndexMetadata } from '../../engine/cluster/state.ts';
+import type { BlockedCopy } from '../api/search-index.ts';
+
+export interface Copy {
+  readonly index: IndexMetadata;
+  readonly shard: number;
+  readonly copy: ShardCopy;
+  /** All of its shard's. */
+  readonly copies: ShardRouting;
+}
+
+export type Outlook = Pick<CommandContext, 'reports' | 'now'>;
+
+/** Rules that are true of some node in any cluster, and so explain least. */
+const COMMONPLACE = ['same_shard', 'filter', 'data_tier'];
+
+export function copiesIn(state: ClusterState, indices: Iterable<IndexMetadata> = state.indices.values()): Copy[] {
+  return [...indices].flatMap((index) =>
+    (state.routing.get(index.name)?.shards ?? []).flatMap((copies, shard) =>
+      copies.map((copy) => ({ index, shard, copy, copies })),
+    ),
+  );
+}
+
+/** Those of the copies that need a node, or another than theirs, and that none may take: waiting will not help them. */
+export function* blockedAmong(
+  state: ClusterState,
+  { reports, now }: Outlook,
+  copies: readonly Copy[],
+): Generator<BlockedCopy> {
+  if (copies.length === 0) return;
+  const explain = explainer(state, reports, now);
+  for (const {
+    index,
+    shard,
+    copy,
+    copies: [primary],
+  } of copies) {
+    // A replica's turn comes after its primary's.
+    if (copy !== primary && (primary.state === 'unassigned' || primary.state === 'initializing')) continue;
+    const blocker = blockerOf(explain(index, shard, copy));
+    if (blocker) yield { index: index.name, shard, primary: copy.primary, ...blocker };
+  }
+}
+
+export function describeCopy(
+  { index, shard }: Pick<Copy, 'shard'> & { readonly index: string },
+  primary: boolean,
+): string {
+  return `${primary ? 'the primary' : 'a replica'} of [${index}][${shard}]`;
+}
+
+export function describeBlocked(blocked: BlockedCopy): string {
+  return `no node may take ${describeCopy(blocked, blocked.primary)}: [${blocked.rule}] ${blocked.message}`;
+}
+
+function blockerOf(explanation: Explanation): Pick<BlockedCopy, 'rule' | 'message'> | undefined {
+  if (explanation.kind === 'unassigned' && explanation.outcome === 'no_valid_shard_copy')
+    return { rule: explanation.outcome, message: 'no node that has joined holds an in-sync copy of this shard' };
+  const refused =
+    (explanation.kind === 'unassigned' && explanation.outcome === 'no') ||
+    (explanation.kind === 'evicted' && explanation.verdict === 'no');
+  if (!refused) return undefined;
+  // The node that comes nearest to taking the copy shows what would have to change.
+  const distance = (refusals: readonly Decision[]): number =>
+    refusals.reduce((sum, { decider }) => sum + (COMMONPLACE.includes(decider) ? 10 : 1), 0);
+  const [nearest] = explanation.nodes
+    .map(({ node, decisions }) => ({ node, refusals: decisions.filter(({ verdict }) => verdict === 'no') }))
+    .filter(({ refusals }) => refusals.length > 0)
+    .sort(
+      (left, right) =>
+        distance(left.refusals) - distance(right.refusals) || left.node.name.localeCompare(right.node.name),
+    );
+  if (!nearest) return { rule: 'no_node', message: 'no other node that holds data has joined' };
+  const [{ decider, explanation: text }] = nearest.refusals;
+  return { rule: decider, message: `on ${nearest.node.name}, ${text}` };
+}
