@@ -66,10 +66,8 @@ export class CopyDirectories {
   async stamp(directory: CopyDirectory, stamp: Stamp): Promise<void> {
     const { path } = directory;
     const parents = [dirname(path), this.#root, dirname(this.#root)];
-    await Promise.all([
-      writeRecordFile(this.#disk, join(path, STAMP_FILE), STAMP_FORMAT, Buffer.from(JSON.stringify(stamp))),
-      ...parents.map((parent) => this.#disk.syncDirectory(parent)),
-    ]);
+    await Promise.all(parents.map((parent) => this.#disk.syncDirectory(parent)));
+    await writeRecordFile(this.#disk, join(path, STAMP_FILE), STAMP_FORMAT, Buffer.from(JSON.stringify(stamp)));
     directory.stamp = stamp;
   }
 

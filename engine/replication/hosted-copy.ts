@@ -62,6 +62,11 @@ export class HostedCopy {
     return this.#open?.copy;
   }
 
+  /** Of its segments; unknown until it has opened. */
+  get bytes(): number | undefined {
+    return this.copy && filesOf(this.copy.manifest).reduce((sum, { size }) => sum + size, 0);
+  }
+
   /** Whether the assignment is still this copy's. One that has failed here starts anew if it is given another term. */
   continuesAs({ routing, shard }: Assignment): boolean {
     if (routing.id !== this.id) return false;

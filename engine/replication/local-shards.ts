@@ -1,4 +1,4 @@
-import { type Clock, sleep } from '../base/clock.ts';
+import { type Clock, sleep, type Timer } from '../base/clock.ts';
 import type { Disk } from '../base/disk.ts';
 import type { Logger } from '../base/logger.ts';
 import type { ClusterClient } from '../cluster/client.ts';
@@ -43,9 +43,13 @@ interface Slot {
   current?: HostedCopy;
   /** How many copies have closed here while a search still reads their files. */
   lingering: number;
+  isDeleting?: boolean;
 }
 
 const FINAL_FLUSH_WAIT = 10_000;
+const MASTERLESS_FLUSH_WAIT = 1_000;
+/** Lets the deletions of many shards share one report of the room that they have made. */
+const REPORT_DELAY = 50;
 
 /** Keeps the copies on this node as the routing table has them, and serves the calls that are made of them. */
 export class LocalShards {
@@ -53,6 +57,7 @@ export class LocalShards {
   readonly #slots = new Map<string, Slot>();
   readonly #unsubscribe: () => void;
   #isStopped = false;
+  #report: Timer | undefined;
 
   /** To be made before the cluster client starts. */
   constructor({ disk, directory, ...services }: LocalShardsOptions) {
@@ -71,7 +76,7 @@ export class LocalShards {
   storedCopies(): StoredCopy[] {
     return this.#node.directories.all().flatMap((directory) => {
       const { uuid, shard, stamp } = directory;
-      directory.bytes = this.#slots.get(keyOf(directory))?.current?.report(false).stats?.storeBytes ?? directory.bytes;
+      directory.bytes = this.#slots.get(keyOf(directory))?.current?.bytes ?? directory.bytes;
       return stamp ? [{ uuid, shard, bytes: directory.bytes, ...stamp }] : [];
     });
   }
@@ -88,9 +93,14 @@ export class LocalShards {
     const flushed = new AbortController();
     const flushes = Promise.all(this.#copies().map((hosted) => hosted.flushQuietly()));
     void flushes.then(() => flushed.abort());
-    await sleep(this.#node.clock, FINAL_FLUSH_WAIT, flushed.signal);
+    const { clock, cluster } = this.#node;
+    const deadline = clock.elapsed() + FINAL_FLUSH_WAIT;
+    // When the whole cluster stops, a flush may be waiting for a replica that no master is left to remove.
+    do await sleep(clock, MASTERLESS_FLUSH_WAIT, flushed.signal);
+    while (!flushed.signal.aborted && cluster.hasMaster && clock.elapsed() < deadline);
     this.#isStopped = true;
     this.#unsubscribe();
+    this.#report?.cancel();
     for (const hosted of this.#copies()) void hosted.close();
     await Promise.all(this.#slots.values().map(({ steps }) => steps.run(() => {})));
   }
@@ -129,7 +139,7 @@ export class LocalShards {
         this.#assign(shardId, shard && routing && { index, shard, routing });
       }
     }
-    this.#deleteUnneeded();
+    for (const directory of this.#node.directories.all()) void this.#deleteIfUnneeded(directory);
   }
 
   #assign(shardId: ShardId, assignment: Assignment | undefined): void {
@@ -146,25 +156,26 @@ export class LocalShards {
   async #retire(slot: Slot, hosted: HostedCopy): Promise<void> {
     slot.lingering++;
     await hosted.close();
-    this.#deleteUnneeded();
     await hosted.copy?.released;
     slot.lingering--;
-    this.#deleteUnneeded();
+    void this.#deleteIfUnneeded(hosted.shardId);
   }
 
-  #deleteUnneeded(): void {
-    const { cluster, directories, logger } = this.#node;
-    for (const directory of directories.all()) {
-      if (!this.#isUnneeded(directory)) continue;
-      const slot = this.#slot(directory);
-      const remove = async (): Promise<void> => {
-        if (!directories.find(directory) || !this.#isUnneeded(directory)) return;
-        await directories.remove(directory);
-        if (!slot.current && cluster.state.tombstones.has(directory.uuid)) this.#slots.delete(keyOf(directory));
-        cluster.sendReport();
-      };
-      slot.steps.run(remove).catch((err) => logger.warn({ err, path: directory.path }, 'could not delete a copy'));
+  async #deleteIfUnneeded(key: ShardKey): Promise<void> {
+    const { cluster, directories, clock, logger } = this.#node;
+    if (!this.#isUnneeded(key)) return;
+    const slot = this.#slot(key);
+    if (slot.isDeleting) return;
+    slot.isDeleting = true;
+    try {
+      await slot.steps.run(() => (this.#isUnneeded(key) ? directories.remove(key) : undefined));
+      if (cluster.state.tombstones.has(key.uuid)) this.#slots.delete(keyOf(key));
+    } catch (err) {
+      logger.warn({ err, uuid: key.uuid, shard: key.shard }, 'could not delete a copy');
     }
+    slot.isDeleting = false;
+    this.#report?.cancel();
+    if (!this.#isStopped) this.#report = clock.after(REPORT_DELAY, () => cluster.sendReport());
   }
 
   /** A shard that has moved away keeps its files for the searches that still read them; a deleted index does not. */

@@ -119,8 +119,11 @@ export class PrimaryRole {
     });
   }
 
+  /** Rule 6. A deposed primary has nothing new to show, and must not answer as if there were nothing. */
   refresh(): Promise<CopyCounts> {
-    return this.#onAllCopies((primary) => primary.refresh());
+    return this.#onAllCopies(async (primary) => {
+      await Promise.all([this.#group.awaitHeld(-1, this.#group.beginRound()), primary.refresh()]);
+    });
   }
 
   flush(): Promise<CopyCounts> {

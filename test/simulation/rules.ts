@@ -51,6 +51,15 @@ export class Rules {
     widen(this.#of(shard).acknowledged, term, seqNo);
   }
 
+  lastAcknowledged(shard: number): number {
+    return Math.max(
+      -1,
+      ...this.#of(shard)
+        .acknowledged.values()
+        .map(([, last]) => last),
+    );
+  }
+
   refreshed(shard: number, seqNo: number): void {
     const promises = this.#of(shard);
     promises.refreshedSeqNo = Math.max(promises.refreshedSeqNo, seqNo);

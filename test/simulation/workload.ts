@@ -7,7 +7,13 @@ import { type BulkResult, bulk } from '../../engine/coordinator/documents/bulk.t
 import { multiGet } from '../../engine/coordinator/documents/multi-get.ts';
 import type { RoutingContext } from '../../engine/coordinator/node-context.ts';
 import { callPrimary } from '../../engine/coordinator/primary-call.ts';
-import { flushShard, forceMergeShard, leaseShardLog, type RefreshPolicy } from '../../engine/replication/actions.ts';
+import {
+  flushShard,
+  forceMergeShard,
+  leaseShardLog,
+  type RefreshPolicy,
+  refreshShard,
+} from '../../engine/replication/actions.ts';
 import type { FoundDocument, WriteItem } from '../../engine/shard/documents.ts';
 import { DocumentHistory, type Write } from './history.ts';
 import type { Rules } from './rules.ts';
@@ -83,7 +89,7 @@ export class Workload {
     const random = this.#random;
     const draw = random.fraction();
     if (draw < 0.7) return this.#write(node);
-    if (draw < 0.92) return this.read(node, [random.pick(CONTENDED_IDS)]);
+    if (draw < 0.89) return this.read(node, [random.pick(CONTENDED_IDS)]);
     return this.#maintain(node).catch((error) => this.failures.push(toErrorRecord(error)));
   }
 
@@ -150,6 +156,11 @@ export class Workload {
   async #maintain(node: RoutingContext): Promise<unknown> {
     const random = this.#random;
     const shardId = this.#world.shardId(this.#shardOf(random.pick(CONTENDED_IDS)));
+    if (random.chance(0.3)) {
+      const seqNo = this.#rules.lastAcknowledged(shardId.shard);
+      await callPrimary(node, refreshShard, { shardId });
+      return this.#rules.refreshed(shardId.shard, seqNo);
+    }
     if (random.chance(0.6)) return callPrimary(node, flushShard, { shardId });
     if (random.chance(0.7) || this.#leased.has(shardId.shard)) {
       return callPrimary(node, forceMergeShard, { shardId, maxSegments: 1 });

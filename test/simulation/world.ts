@@ -64,8 +64,11 @@ export class World {
     const random = this.random.fork();
     const store = this.#storeFor(clock, random);
     const logger = this.loggerOf(clock);
+    const onDeposed = (): void => {
+      if (this.masterProcess === clock) void this.startMaster();
+    };
     this.masterProcess = clock;
-    this.master = new Master({ clusterName: CLUSTER_NAME, store, clock, newId: () => random.id(), logger });
+    this.master = new Master({ clusterName: CLUSTER_NAME, store, clock, newId: () => random.id(), logger, onDeposed });
     return this.master.start();
   }
 
