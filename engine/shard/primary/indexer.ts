@@ -17,7 +17,7 @@ import { WriteBuffer } from './write-buffer.ts';
 const REPLAY_BYTES = 2 * 2 ** 20;
 
 /** A request's results, or else the mapping updates to commit before it is tried again. */
-export type Attempt = Answer<WriteResult> | { readonly needs: JsonObject[] };
+export type Attempt = (Answer<WriteResult> & { readonly isRepeat: boolean }) | { readonly needs: JsonObject[] };
 
 export interface IndexerEvents {
   logged(batch: LoggedBatch): void;
@@ -169,7 +169,7 @@ export class Indexer implements BufferOwner {
     if (!earlier && needs.length > 0) return { needs };
     const results = earlier ?? this.#sequencer.sequence(requestId, items, parts, buffer);
     this.#reportSize(buffer);
-    return { results, seqNo: this.#sequencer.seqNo };
+    return { results, seqNo: this.#sequencer.seqNo, isRepeat: earlier !== undefined };
   }
 
   async #replayBatches(batches: readonly LoggedBatch[]): Promise<void> {

@@ -127,6 +127,15 @@ test('racing scripted updates all apply', async () => {
   ]);
 });
 
+test('a repeated update is applied and counted once, and still returns its source', async () => {
+  const node = await TestNode.withPrimary({ mapping });
+  const items = [update('a', { n: 1 }, { docAsUpsert: true, returnSource: true })];
+  for (const [answer] of await node.run(Promise.all([node.send(items, 'same'), node.send(items, 'same')]))) {
+    expect([answer.result, parsed(answer.source)]).toEqual(['created', { n: 1 }]);
+  }
+  expect(node.copy.stats().indexing).toMatchObject({ count: 1, noops: 0 });
+});
+
 test('a version stays exact up to 64 bits, and a delete is forgotten after index.gc_deletes', async () => {
   const node = await TestNode.withPrimary({ mapping });
   const version = 2n ** 62n + 1n;

@@ -96,9 +96,10 @@ export class LocalPrimary implements Primary {
         }
         this.#isStarted = true;
         this.#publisher.plan();
-        countWrites(activity, attempt.results, store.clock.elapsed() - started);
+        if (!attempt.isRepeat) countWrites(activity, attempt.results, store.clock.elapsed() - started);
         await this.#storage.syncForReply();
-        return attempt;
+        if (attempt.isRepeat) await this.#restoreSources(items, attempt.results);
+        return { results: attempt.results, seqNo: attempt.seqNo };
       }
     } finally {
       activity.indexing.current -= items.length;
@@ -223,6 +224,16 @@ export class LocalPrimary implements Primary {
     if (refusal) return toErrorRecord(refusal.reason);
     if (stringifyJson(this.#storage.index.mapping) !== stringifyJson(usedMapping)) return undefined;
     return toErrorRecord(new SherdError('illegal_state_exception', 'a dynamic mapping update changed nothing'));
+  }
+
+  /** A remembered answer has no sources. An update that asked for its own gets it, unless it has been replaced since. */
+  async #restoreSources(items: readonly WriteItem[], results: WriteResult[]): Promise<void> {
+    for (const [at, item] of items.entries()) {
+      const result = results[at];
+      if (item.action !== 'update' || !item.returnSource || result.error) continue;
+      const [now] = (await this.get([{ id: item.id }])).results;
+      if (!now.error && now.found && now.seqNo === result.seqNo) results[at] = { ...result, source: now.source };
+    }
   }
 
   #mergeFailed(error: unknown): void {
