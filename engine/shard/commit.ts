@@ -44,10 +44,8 @@ export async function ensureCommit(disk: Disk, clock: Clock, directory: string):
   const above = [dirname(directory), dirname(dirname(directory)), dirname(dirname(dirname(directory)))];
   disk.makeDirectory(directory);
   const history = new History(clock).save(-1);
-  await Promise.all([
-    writeCommit(disk, directory, { manifest: EMPTY_MANIFEST, logStart: { series: 0, firstSeqNo: 0 }, history }),
-    ...above.map((path) => disk.syncDirectory(path)),
-  ]);
+  await Promise.all(above.map((path) => disk.syncDirectory(path)));
+  await writeCommit(disk, directory, { manifest: EMPTY_MANIFEST, logStart: { series: 0, firstSeqNo: 0 }, history });
 }
 
 export function writeLeases(disk: Disk, directory: string, leases: Leases): Promise<void> {

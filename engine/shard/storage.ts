@@ -269,7 +269,8 @@ export class Storage implements ViewOwner, ViewSource {
     this.log.roll();
     const firstSeqNo = this.log.startKeeping(Math.min(manifest.seqNo + 1, ...holds));
     if (evenIfSame || manifest !== this.committed.manifest || firstSeqNo !== this.log.firstSeqNo) {
-      await Promise.all([this.log.sync(), this.files.sync(filesOf(manifest))]);
+      await this.log.sync();
+      await this.files.sync(filesOf(manifest));
       const logStart = { series: this.log.series, firstSeqNo };
       await this.#writeCommit({
         manifest,
