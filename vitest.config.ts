@@ -11,6 +11,7 @@ const shared = {
 export default defineConfig({
   test: {
     maxWorkers: 2,
+    globalSetup: 'engine/segment/testing/build-kernels.ts',
     projects: [
       { test: { ...shared, name: 'default', include: ['**/*.test.ts'], exclude: ['node_modules', 'test/e2e'] } },
     ],

@@ -7,6 +7,7 @@ export interface CacheKey {
 }
 
 const WAYS = 8;
+const HINTS = 1024;
 /** A page on probation starts as old as if the whole cache had been filled this often since. */
 const PROBATION_ROUNDS = 8;
 
@@ -44,6 +45,8 @@ export class BlockCache {
   readonly #words: Int32Array;
   readonly #setCount: number;
   readonly #framesStart: number;
+  /** Where this thread has found pages, and at what version: a page still there needs no search and no atomic load. */
+  readonly #hints = new Int32Array(2 * HINTS);
   #foundSlot = 0;
   #foundVersion = 0;
 
@@ -62,6 +65,7 @@ export class BlockCache {
     this.#setCount = (buffer.byteLength - 4 * HEADER_WORDS) / SET_BYTES;
     this.#words = new Int32Array(buffer, 0, HEADER_WORDS + this.#setCount * WAYS * SLOT_WORDS);
     this.#framesStart = this.#words.byteLength;
+    for (let hint = 0; hint < HINTS; hint++) this.#hints[2 * hint] = HEADER_WORDS;
   }
 
   get usedBytes(): number {
@@ -71,18 +75,17 @@ export class BlockCache {
   /** Where the page starts in `bytes`, or -1. What is read there counts only if `isIntact` holds afterwards. */
   find(key: CacheKey, page: number): number {
     const words = this.#words;
-    const first = this.#firstSlot(key, page);
-    for (let slot = first; slot < first + WAYS * SLOT_WORDS; slot += SLOT_WORDS) {
-      if (words[slot + PAGE] !== page + 1) continue;
-      const version = Atomics.load(words, slot + VERSION);
-      if (version & 1 || words[slot + PAGE] !== page + 1) continue;
-      if (words[slot + KEY_HIGH] !== key.keyHigh || words[slot + KEY_LOW] !== key.keyLow) continue;
-      if (words[slot + LAST_USE] !== words[CLOCK]) words[slot + LAST_USE] = words[CLOCK];
-      this.#foundSlot = slot;
-      this.#foundVersion = version;
-      return this.#frameStart(slot);
+    const hints = this.#hints;
+    const hint = 2 * ((key.keyLow + page) & (HINTS - 1));
+    let slot = hints[hint];
+    if (words[slot + VERSION] !== hints[hint + 1] || !this.#holds(slot, key, page)) {
+      slot = this.#search(key, page, hint);
+      if (slot < 0) return -1;
     }
-    return -1;
+    if (words[slot + LAST_USE] !== words[CLOCK]) words[slot + LAST_USE] = words[CLOCK];
+    this.#foundSlot = slot;
+    this.#foundVersion = hints[hint + 1];
+    return this.#frameStart(slot);
   }
 
   /** Whether the page that this thread found last is still in its place. */
@@ -106,6 +109,24 @@ export class BlockCache {
     words[slot + LAST_USE] = onProbation ? now - PROBATION_ROUNDS * WAYS * this.#setCount : now;
     content.copy(this.bytes, this.#frameStart(slot), 0, length);
     Atomics.store(words, slot + VERSION, version + 2);
+  }
+
+  #search(key: CacheKey, page: number, hint: number): number {
+    const first = this.#firstSlot(key, page);
+    for (let slot = first; slot < first + WAYS * SLOT_WORDS; slot += SLOT_WORDS) {
+      if (!this.#holds(slot, key, page)) continue;
+      const version = Atomics.load(this.#words, slot + VERSION);
+      if (version & 1 || !this.#holds(slot, key, page)) continue;
+      this.#hints[hint] = slot;
+      this.#hints[hint + 1] = version;
+      return slot;
+    }
+    return -1;
+  }
+
+  #holds(slot: number, { keyHigh, keyLow }: CacheKey, page: number): boolean {
+    const words = this.#words;
+    return words[slot + PAGE] === page + 1 && words[slot + KEY_HIGH] === keyHigh && words[slot + KEY_LOW] === keyLow;
   }
 
   #victim(first: number, now: number): number {

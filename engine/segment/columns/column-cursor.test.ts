@@ -31,7 +31,7 @@ test.each(Object.keys(SHAPES))('values that are %s are filtered exactly and read
     expect([...values.keys()].filter((doc) => isMarked(doc) !== matches(doc))).toEqual([]);
   }
 
-  for (const share of [0.002, 0.5]) {
+  for (const share of [0.002, 0.031, 0.5]) {
     const docs = Int32Array.from([...values.keys()].filter(() => random.chance(share)));
     const read = new Float64Array(docs.length);
     cursor.read(docs, docs.length, read, 'max');

@@ -2,7 +2,8 @@ import type { Long } from '../../base/json.ts';
 import { NO_FLOAT64S, NO_INT32S } from '../arrays.ts';
 import { setBits } from '../bits.ts';
 import type { PageReader } from '../file/page-reader.ts';
-import { readNumbers } from '../kernels/packed.ts';
+import { PICKS, pickNumbers } from '../kernels/kernels.ts';
+import { loadRun, readNumbers } from '../kernels/packed.ts';
 import {
   BLOCK_MASK,
   BLOCK_SHIFT,
@@ -30,6 +31,7 @@ export class ColumnCursor {
   readonly #blocks: ColumnBlocks;
   readonly #segmentDocCount: number;
   #block = -1;
+  #pickedBlock = -1;
   #ownStarts = NO_INT32S;
   #residuals = NO_INT32S;
   #hasResiduals = false;
@@ -62,12 +64,18 @@ export class ColumnCursor {
     return this.#hasResiduals ? this.#residuals[index] : 0;
   }
 
-  /** One value for each of `count` ascending documents, or NaN. */
+  /** One value for each of `count` ascending documents, or NaN. It need not load their blocks. */
   read(docs: Int32Array, count: number, out: Float64Array, pick: 'min' | 'max' = 'min'): void {
     for (let index = 0; index < count; ) {
-      this.load(docs[index] >>> BLOCK_SHIFT);
-      const { values, starts } = this;
+      const block = docs[index] >>> BLOCK_SHIFT;
       const last = docs[index] | BLOCK_MASK;
+      const areFew = index + PICKS.length >= count || docs[index + PICKS.length] > last;
+      if (areFew && this.#shouldPick(block)) {
+        index = this.#pick(block, docs, index, count, out);
+        continue;
+      }
+      this.load(block);
+      const { values, starts } = this;
       if (this.oneEach) {
         for (; index < count && docs[index] <= last; index++) out[index] = values[docs[index] & BLOCK_MASK];
         continue;
@@ -113,6 +121,23 @@ export class ColumnCursor {
         }
       }
     }
+  }
+
+  /** A block that is asked for a second time is worth decoding. */
+  #shouldPick(block: number): boolean {
+    if (block === this.#block || block === this.#pickedBlock || this.#blocks.docCounts[block] === 0) return false;
+    return (this.#file.int32(this.#blocks.addresses[block]) & HAS_STARTS) === 0;
+  }
+
+  /** Reads a few documents of a block where each has one value, and returns the index of the first beyond it. */
+  #pick(block: number, docs: Int32Array, from: number, count: number, out: Float64Array): number {
+    let end = from;
+    for (; end < count && docs[end] >>> BLOCK_SHIFT === block; end++) PICKS[end - from] = docs[end] & BLOCK_MASK;
+    loadRun(this.#file, this.#blocks.addresses[block] + 1);
+    pickNumbers(this.#spanOf(block), end - from);
+    for (let index = from; index < end; index++) out[index] = PICKS[index - from];
+    this.#pickedBlock = block;
+    return end;
   }
 
   /** A word at a time and without branches, since a filter's outcome is hard to predict. */

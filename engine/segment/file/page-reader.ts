@@ -72,8 +72,15 @@ export class PageReader implements CacheKey {
   }
 
   int32(address: number): number {
+    const page = Math.floor(address / PAGE_BYTES);
+    const offset = address - page * PAGE_BYTES;
+    if (offset + 4 <= PAGE_BYTES && address + 4 <= this.length) {
+      const at = this.#enter(page, false) + offset;
+      const value = int32At(this.#source, at);
+      if (this.#leave()) return value;
+    }
     this.copy(address, 4, word, 0);
-    return word[0] | (word[1] << 8) | (word[2] << 16) | (word[3] << 24);
+    return int32At(word, 0);
   }
 
   /** Picks `count` bytes at ascending offsets from an address. */
@@ -123,4 +130,8 @@ export class PageReader implements CacheKey {
   #outOfRange(address: number): Error {
     return corruptFile(this.path, `address [${address}] lies outside it`);
   }
+}
+
+function int32At(bytes: Buffer, at: number): number {
+  return bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24);
 }

@@ -1,7 +1,16 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { SeededRandom } from '../../base/testing/random.ts';
-import { INTEGERS, NUMBERS, packIntegers, packNumbers, unpackIntegers, unpackNumbers } from './kernels.ts';
+import {
+  INTEGERS,
+  NUMBERS,
+  PICKS,
+  packIntegers,
+  packNumbers,
+  pickNumbers,
+  unpackIntegers,
+  unpackNumbers,
+} from './kernels.ts';
 
 function expectRoundTrip(region, values, pack, unpack) {
   region.set(values);
@@ -34,20 +43,27 @@ test('an outlier costs a patch, not a wider block', () => {
   expect(integersRoundTrip([...Array(127).fill(3), 1000])).toBe(2 + 32 + 2);
 });
 
-test('any doubles survive packing bit for bit', () => {
+test('any doubles survive packing bit for bit, and can be picked one by one', () => {
   const kinds = [
     fc.double({ noNaN: true }),
     fc.float({ noNaN: true }),
     fc.maxSafeInteger(),
     fc.integer().map((step) => 1.7e12 + step * 1000),
     fc.bigInt(-(2n ** 63n), 2n ** 63n).map(Number),
+    fc.oneof({ arbitrary: fc.nat(3), weight: 20 }, fc.nat(900)),
     fc.constantFrom(0, -0, 1),
   ];
-  const series = fc.oneof(...kinds.map((kind) => fc.array(kind, { minLength: 1, maxLength: 1024, size: 'large' })));
+  const series = fc.oneof(...kinds.map((kind) => fc.array(kind, { minLength: 1, maxLength: 1024, size: 'max' })));
   fc.assert(
     fc.property(series, fc.boolean(), (values, sorted) => {
-      expectRoundTrip(NUMBERS, sorted ? values.toSorted((a, b) => a - b) : values, packNumbers, unpackNumbers);
+      if (sorted) values.sort((a, b) => a - b);
+      expectRoundTrip(NUMBERS, values, packNumbers, unpackNumbers);
+      const indices = [...values.keys()].filter((index) => index % 37 === 0 || index === values.length - 1);
+      PICKS.set(indices);
+      NUMBERS.fill(-1);
+      pickNumbers(values.length, indices.length);
+      expect([...PICKS.subarray(0, indices.length)]).toEqual(indices.map((index) => values[index]));
     }),
-    { numRuns: 150 },
+    { numRuns: 100 },
   );
 });

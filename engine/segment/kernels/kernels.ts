@@ -12,6 +12,8 @@ interface Kernels {
   /** Up to 1024 doubles. */
   packNumbers(count: number): number;
   unpackNumbers(count: number): number;
+  /** Replaces ascending indices in PICKS with those of the `count` packed numbers. */
+  pickNumbers(count: number, pickCount: number): void;
   /** From frequencies in INTEGERS, NORMS and NORM_INVERSES, to SCORES. */
   scoreBlock(count: number, weight: number): void;
   /** Prepares for compressing with what DICTIONARY holds. */
@@ -21,7 +23,7 @@ interface Kernels {
   decompress(wanted: number): void;
 }
 
-type Region = 'ENCODED' | 'PLAIN' | 'INTEGERS' | 'NUMBERS' | 'NORMS' | 'NORM_INVERSES' | 'SCORES';
+type Region = 'ENCODED' | 'PLAIN' | 'INTEGERS' | 'NUMBERS' | 'PICKS' | 'NORMS' | 'NORM_INVERSES' | 'SCORES';
 type Exports = Kernels & Record<Region, { value: number }> & { memory: { buffer: ArrayBuffer } };
 
 declare const WebAssembly: {
@@ -36,7 +38,7 @@ const { exports } = new WebAssembly.Instance(
 const { buffer } = exports.memory;
 
 export const { packIntegers, unpackIntegers, packDocs, unpackDocs, packNumbers, unpackNumbers }: Kernels = exports;
-export const { scoreBlock, indexDictionary, compress, decompress }: Kernels = exports;
+export const { pickNumbers, scoreBlock, indexDictionary, compress, decompress }: Kernels = exports;
 
 export const DICTIONARY = Buffer.from(buffer, exports.PLAIN.value, 32768);
 export const FRAME = Buffer.from(buffer, exports.PLAIN.value + DICTIONARY.length, 4096);
@@ -45,6 +47,7 @@ export const ENCODED = Buffer.from(buffer, exports.ENCODED.value, 10240);
 export const ENCODED_WORDS = new DataView(buffer, exports.ENCODED.value - 4, 512);
 export const INTEGERS = new Int32Array(buffer, exports.INTEGERS.value, 128);
 export const NUMBERS = new Float64Array(buffer, exports.NUMBERS.value, 1024);
+export const PICKS = new Float64Array(buffer, exports.PICKS.value, 32);
 export const NORMS = new Uint8Array(buffer, exports.NORMS.value, 128);
 export const NORM_INVERSES = new Float32Array(buffer, exports.NORM_INVERSES.value, 256);
 export const SCORES = new Float32Array(buffer, exports.SCORES.value, 128);

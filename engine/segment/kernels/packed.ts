@@ -45,13 +45,18 @@ export function readNumbers(file: PageReader, address: number, count: number, va
   let at = address;
   for (let done = 0; done < count; done += RUN) {
     const length = Math.min(RUN, count - done);
-    const size = file.int32(at) & 0xffff;
-    file.copy(at + 2, size, ENCODED, 0);
+    at = loadRun(file, at);
     unpackNumbers(length);
     values.set(length === RUN ? NUMBERS : NUMBERS.subarray(0, length), done);
-    at += 2 + size;
   }
   return at;
+}
+
+/** Brings one run of numbers into the kernel, and returns the address that follows. */
+export function loadRun(file: PageReader, address: number): number {
+  const size = file.int32(address) & 0xffff;
+  file.copy(address + 2, size, ENCODED, 0);
+  return address + 2 + size;
 }
 
 /** Maps small numbers of either sign to small unsigned ones. */

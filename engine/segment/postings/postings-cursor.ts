@@ -1,20 +1,26 @@
 import { lowerBound, NO_FLOAT32S, NO_INT32S, slabFloat32s, slabInt32s } from '../arrays.ts';
 import type { PageReader } from '../file/page-reader.ts';
-import { ENCODED, ENCODED_WORDS, INTEGERS, NORMS, SCORES, unpackDocs, unpackIntegers } from '../kernels/kernels.ts';
+import { ENCODED, INTEGERS, NORMS, SCORES, unpackDocs, unpackIntegers } from '../kernels/kernels.ts';
 import { DEFAULT_NORM } from '../norms/length-norm.ts';
 import type { Norms } from '../norms/norms-reader.ts';
 import type { TermInfo } from '../terms/term-info.ts';
 import type { Bm25 } from './bm25.ts';
+import { markBitSet } from './mark-bit-set.ts';
 import { PositionsReader } from './positions-reader.ts';
-import { BIT_SET, BLOCK_SIZE, END, type PostingsContent } from './postings-layout.ts';
+import { BLOCK_SIZE, END, type PostingsContent } from './postings-layout.ts';
 import { BlockPlace, SkipIndex } from './skip-index.ts';
 
 export { BLOCK_SIZE, END };
+
+/** `advance` leaps by this many documents, so as many ENDs follow a block. */
+const STRIDE = 16;
 
 // What has been decoded of the block, besides its documents.
 const FREQS = 1;
 const SCORED = 2;
 const POSITIONS = 4;
+
+const peeked = new BlockPlace();
 
 /**
  * One term's documents, a block at a time. It starts before the first block. Arrays are reused from block to block, and
@@ -23,7 +29,7 @@ const POSITIONS = 4;
 export class PostingsCursor {
   docFreq = 0;
   /** The block's documents are `docs[0, count)`, and `docs[count]` is END. */
-  readonly docs = slabInt32s(BLOCK_SIZE + 1);
+  readonly docs = slabInt32s(BLOCK_SIZE + STRIDE);
   count = 0;
   /** Where `advance` and `next` have got to, and its place in the block; -1 on entering a block by other means. */
   doc = -1;
@@ -97,7 +103,7 @@ export class PostingsCursor {
     if (!this.seekBlock(target)) return END;
     const { docs } = this;
     const next = this.index + 1;
-    this.index = docs[next] >= target ? next : lowerBound(docs, next + 1, this.count, target);
+    this.index = docs[next] >= target ? next : leapTo(docs, next + 1, target);
     this.doc = docs[this.index];
     return this.doc;
   }
@@ -225,7 +231,7 @@ export class PostingsCursor {
       this.#docsLength = unpackDocs(size, place.previousDoc);
       this.docs.set(INTEGERS);
     }
-    this.docs[size] = END;
+    for (let index = size; index < size + STRIDE; index++) this.docs[index] = END;
     this.#size = size;
     this.#decodedBlock = block;
     this.#decodedParts = 0;
@@ -260,21 +266,12 @@ export class PostingsCursor {
   }
 }
 
-const peeked = new BlockPlace();
-
-/** Marks a block that is a bit set without listing its documents. False for any other. */
-function markBitSet(file: PageReader, place: BlockPlace, from: number, to: number, bits: Int32Array, base: number) {
-  const first = place.previousDoc + 1;
-  if (place.lastDoc - first >= 8 * BLOCK_SIZE) return false;
-  file.copy(place.address, Math.min(place.length, BLOCK_SIZE), ENCODED, 0);
-  if (ENCODED[0] < BIT_SET) return false;
-  const start = Math.max(from, first);
-  const last = Math.min(to - 1, place.lastDoc);
-  // Where the byte of document 0 would be: after the view's four spare bytes and the block's header.
-  const origin = 5 - (first >>> 3);
-  for (let word = start >>> 5, mask = -1 << start; word <= last >>> 5; word++, mask = -1) {
-    const tail = word === last >>> 5 ? -1 >>> ~last : -1;
-    bits[word - (base >>> 5)] |= ENCODED_WORDS.getInt32(origin + 4 * word, true) & mask & tail;
-  }
-  return true;
+/** The first index from `from` on with a document that is not below the target. The last steps take no branches. */
+function leapTo(docs: Int32Array, from: number, target: number): number {
+  let index = from;
+  while (docs[index + STRIDE - 1] < target) index += STRIDE;
+  index += 8 & ((docs[index + 7] - target) >> 31);
+  index += 4 & ((docs[index + 3] - target) >> 31);
+  index += 2 & ((docs[index + 1] - target) >> 31);
+  return index + ((docs[index] - target) >>> 31);
 }

@@ -1,6 +1,6 @@
 export { scoreBlock } from './bm25';
 export { packDocs, unpackDocs } from './documents';
 export { compress, decompress, indexDictionary } from './lz4';
-export { packNumbers, unpackNumbers } from './numbers';
+export { packNumbers, pickNumbers, unpackNumbers } from './numbers';
 export { packIntegers, unpackIntegers } from './packing';
-export { ENCODED, INTEGERS, NORM_INVERSES, NORMS, NUMBERS, PLAIN, SCORES } from './regions';
+export { ENCODED, INTEGERS, NORM_INVERSES, NORMS, NUMBERS, PICKS, PLAIN, SCORES } from './regions';

@@ -3,8 +3,8 @@
 //     NARROW, ASCENDING, BROAD   base (i64)   step (u64)   packed quotients   [their high halves, if BROAD]
 //     FLOATS, DOUBLES            the values
 
-import { differences, pack, prefixSum, unpack } from './packing';
-import { ENCODED, HIGH_INTEGERS, INTEGERS, NUMBERS } from './regions';
+import { differences, pack, pick, prefixSum, skip, unpack } from './packing';
+import { ENCODED, HIGH_INTEGERS, INTEGERS, NUMBERS, PICKS } from './regions';
 
 /** Quotients below 2^31, and values small enough for double arithmetic to be exact. */
 const NARROW: u8 = 0;
@@ -80,6 +80,26 @@ export function unpackNumbers(count: u32): u32 {
     v128.store(NUMBERS + 8 * index, f64x2.add(bases, f64x2.mul(quotients, steps)));
   }
   return u32(end - ENCODED);
+}
+
+/** Replaces each of the ascending indices in PICKS with the value there, unpacking no more than it must. */
+export function pickNumbers(count: u32, pickCount: u32): void {
+  const encoding = load<u8>(ENCODED);
+  if (encoding === ASCENDING || encoding === BROAD) unpackNumbers(count);
+  let chunk = QUOTIENTS;
+  let first: u32 = 0;
+  for (let at = PICKS; at < PICKS + 8 * pickCount; at += 8) {
+    const index = u32(load<f64>(at));
+    if (encoding === NARROW) {
+      for (; first + 128 <= index; first += 128) chunk = skip(chunk);
+      const quotient = i64(pick(chunk, min(128, count - first), index - first));
+      store<f64>(at, f64(load<i64>(ENCODED, 1) + quotient * load<i64>(ENCODED, 9)));
+    } else if (encoding === FLOATS) {
+      store<f64>(at, load<f32>(ENCODED + 1 + 4 * index));
+    } else {
+      store<f64>(at, load<f64>((encoding === DOUBLES ? ENCODED + 1 : NUMBERS) + 8 * index));
+    }
+  }
 }
 
 function packFractions(count: u32): u32 {

@@ -103,6 +103,25 @@ export function unpack(input: usize, count: u32, values: usize): usize {
   return input;
 }
 
+/** The end of 128 packed values. */
+export function skip(input: usize): usize {
+  const header = u32(load<u8>(input));
+  return input + 1 + 16 * (header & WIDTH_MASK) + (header & PATCHED ? 1 + 2 * u32(load<u8>(input, 1)) : 0);
+}
+
+/** One of `count` packed values. */
+export function pick(input: usize, count: u32, index: u32): u32 {
+  const header = u32(load<u8>(input++));
+  const width = header & WIDTH_MASK;
+  let patches: u32 = header & PATCHED ? load<u8>(input++) : 0;
+  const bit = index * width;
+  const low = u32((load<u64>(input + (bit >> 3)) >> (bit & 7)) & ((u64(1) << width) - 1));
+  for (input += (count * width + 7) >> 3; patches; patches--, input += 2) {
+    if (u32(load<u8>(input)) === index) return low | (u32(load<u8>(input, 1)) << width);
+  }
+  return low;
+}
+
 /** Replaces each value with the sum of `start`, those up to it, and `step` for each of them. */
 export function prefixSum(values: usize, count: u32, start: i32, step: i32): void {
   const zero = i32x4.splat(0);
