@@ -11,10 +11,8 @@ export interface IndexPlan {
   readonly mappings: object;
 }
 
-interface IndexStats {
-  readonly _all: {
-    readonly primaries: { readonly merges: { current: number }; readonly store: { size_in_bytes: number } };
-  };
+interface MergeStats {
+  readonly _all: { readonly primaries: { readonly merges: { readonly current: number } } };
 }
 
 export async function deleteIndex(engine: Engine, index: string): Promise<void> {
@@ -45,17 +43,17 @@ export async function load(engine: Engine, { name, shards, mappings }: IndexPlan
   return seconds;
 }
 
-export function countDocuments(bulks: readonly Bulk[]): number {
+function countDocuments(bulks: readonly Bulk[]): number {
   return bulks.reduce((sum, { docCount }) => sum + docCount, 0);
 }
 
 /** Waits for merges to end, so that they do not run in another engine's turn, and flushes. */
 export async function settle(engine: Engine, index: string): Promise<void> {
-  while ((await statsOf(engine, index)).merges.current > 0) await setTimeout(POLL_MILLISECONDS);
+  while (await isMerging(engine, index)) await setTimeout(POLL_MILLISECONDS);
   await engine.json('POST', `/${index}/_flush`);
   await engine.json('POST', `/${index}/_refresh`);
 }
 
-export async function statsOf(engine: Engine, index: string): Promise<IndexStats['_all']['primaries']> {
-  return (await engine.json<IndexStats>('GET', `/${index}/_stats/merge,store`))._all.primaries;
+async function isMerging(engine: Engine, index: string): Promise<boolean> {
+  return (await engine.json<MergeStats>('GET', `/${index}/_stats/merge`))._all.primaries.merges.current > 0;
 }

@@ -10,6 +10,7 @@ const LAST_LITERALS: u32 = 5;
 const LAST_MATCH: u32 = 12;
 
 const HASH_BITS: u32 = 14;
+const HASH_FACTOR: u64 = (u64(0x9e3779b1) << 32) | 0x85ebca87;
 /** Where each hash was last seen, and the same as it stands at the end of the dictionary. */
 const SEEN: usize = memory.data(2 << 14, 16);
 const SEEN_IN_DICTIONARY: usize = memory.data(2 << 14, 16);
@@ -83,7 +84,7 @@ export function decompress(wanted: u32): void {
 
 /** Notes `at`, and returns the last place that hashed alike. Hashing five bytes finds longer matches than four. */
 function exchange(at: usize): usize {
-  const slot = SEEN + 2 * u32(((load<u64>(at) << 24) * 0x9e3779b185ebca87) >> (64 - HASH_BITS));
+  const slot = SEEN + 2 * u32(((load<u64>(at) << 24) * HASH_FACTOR) >> (64 - HASH_BITS));
   const earlier = PLAIN + load<u16>(slot);
   store<u16>(slot, u32(at - PLAIN));
   return earlier;
