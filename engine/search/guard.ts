@@ -30,7 +30,11 @@ export class Guard {
 
   spend(steps: number): void {
     this.#steps += steps;
-    if (this.#steps < STEPS_PER_CHECK) return;
+    if (this.#steps >= STEPS_PER_CHECK) this.poll();
+  }
+
+  /** Before a step that may take any time, such as a run of a script. */
+  poll(): void {
     this.#steps = 0;
     if (this.#cancelsInsideSegments) this.check();
     else this.#checkTime();

@@ -45,7 +45,7 @@ export function rescore(search: ShardSearch, ranking: Ranking, wanted: number, r
     for (const [segment, own] of Map.groupBy(window, (hit) => searcher.segmentOf(hit.doc))) {
       const scoreOf = pass.open(segment);
       for (const hit of own) {
-        searcher.guard.spend(256);
+        searcher.guard.poll();
         hit.score = Math.fround(scoreOf(hit.doc - segment.base, hit.score));
       }
     }

@@ -107,7 +107,7 @@ export class TopSorted implements Collector {
       scores: hits.map((hit) => (reportsScores ? hit.score : Number.NaN)),
       sortValues: reportsValues ? hits.map((hit) => hit.values) : undefined,
       collapseKeys: openGroups && hits.map((hit) => hit.group ?? null),
-      maxScore: (tracksScores || !reportsValues) && hits.length > 0 ? this.#maxScore : Number.NaN,
+      maxScore: (tracksScores || !reportsValues) && this.#maxScore >= 0 ? this.#maxScore : Number.NaN,
     };
   }
 

@@ -49,7 +49,7 @@ export function hitRenderer(context: FetchContext): HitRenderer {
     : `{${index}`;
   return ({ docs, scores, sortValues }) =>
     docs.map((doc, rank) => {
-      searcher.guard.spend(1024);
+      searcher.guard.poll();
       const segment = searcher.segmentOf(doc);
       const hit = new Hit(searcher.mapping, segment, doc - segment.base, scope, scores[rank], sortValues?.[rank]);
       let text = head;

@@ -51,7 +51,7 @@ function nestedHits(
     sortKeys,
     query: () => plan,
     annotatedPlans: () => [plan],
-    explain: ({ segment, doc }) => weight.explain(segment, doc),
+    explain: ({ segment, doc }) => searcher.weigh(plan, true, { scope: path }).explain(segment, doc),
     totalAsInteger,
   });
   return ({ segment, doc }) => {

@@ -17,11 +17,12 @@ export const identityStep: FetchStep = ({ request }) => {
   };
 };
 
-export const versionStep: FetchStep = ({ request: { version, seqNoPrimaryTerm }, scope }) => {
-  if (scope !== undefined || (!version && !seqNoPrimaryTerm)) return undefined;
-  return ({ segment: { reader }, doc }) =>
-    (version ? `,"_version":${reader.version(doc)}` : '') +
-    (seqNoPrimaryTerm ? `,"_seq_no":${reader.seqNo(doc)},"_primary_term":${reader.primaryTerm(doc)}` : '');
+/** A nested hit shows its root's. */
+export const versionStep: FetchStep = ({ request: { version, seqNoPrimaryTerm } }) => {
+  if (!version && !seqNoPrimaryTerm) return undefined;
+  return ({ segment: { reader }, root }) =>
+    (version ? `,"_version":${reader.version(root)}` : '') +
+    (seqNoPrimaryTerm ? `,"_seq_no":${reader.seqNo(root)},"_primary_term":${reader.primaryTerm(root)}` : '');
 };
 
 function nestedMember({ nesting }: Hit): string {

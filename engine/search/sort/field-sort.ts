@@ -70,9 +70,10 @@ export function fieldSortKey(sort: Sort & { by: 'field' }, searcher: Searcher, s
 
 function checkSortable(field: FieldType, sort: FieldSort, scope: string | undefined, searcher: Searcher): void {
   field.requireValues();
-  if (field.family === 'geo_point' || field.family === 'binary') {
-    throw illegalArgument(`can't sort on ${field.type} field [${sort.field}]`);
+  if (field.family === 'geo_point') {
+    throw illegalArgument("can't sort on geo_point field without using specific sorting feature, like geo_distance");
   }
+  if (field.family === 'binary') throw illegalArgument("can't sort on binary field");
   if (sort.numericType !== undefined && field.family !== 'number' && field.family !== 'date') {
     throw searcher.error(`[numeric_type] option cannot be set on a non-numeric field, got ${field.type}`);
   }
