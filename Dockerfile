@@ -15,16 +15,13 @@ RUN npm ci --ignore-scripts --omit=dev --no-audit --no-fund \
 FROM node:26-slim
 WORKDIR /opt/sherd
 ENV NODE_ENV=production NODE_COMPILE_CACHE=/var/cache/sherd
-COPY --from=dependencies /opt/sherd/node_modules node_modules
-COPY package.json LICENSE ./
-COPY cli cli
-COPY operator operator
-COPY engine engine
-COPY --from=kernels /opt/sherd/engine/segment/kernels/kernels.wasm engine/segment/kernels/
 RUN install -d -o 1000 -g 1000 /var/cache/sherd /var/lib/sherd
 USER 1000:1000
-# The root file system is read-only at run time, so the compile cache is filled now.
-RUN node --input-type=module -e "await import('./engine/node/member-node.ts'); await import('./operator/operator.ts'); await import('./operator/kube/http-api.ts'); await import('./cli/program.ts')"
 EXPOSE 9200
 ENTRYPOINT ["node", "/opt/sherd/cli/main.ts"]
 CMD ["--help"]
+COPY --from=dependencies /opt/sherd/node_modules node_modules
+COPY --from=kernels /opt/sherd/engine/segment/kernels/kernels.wasm engine/segment/kernels/
+COPY . .
+# The root file system is read-only at run time, so the compile cache is filled now.
+RUN node --input-type=module -e "await import('./engine/node/member-node.ts'); await import('./operator/operator.ts'); await import('./operator/kube/http-api.ts'); await import('./cli/program.ts')"

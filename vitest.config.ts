@@ -14,6 +14,18 @@ export default defineConfig({
     globalSetup: 'engine/segment/testing/build-kernels.ts',
     projects: [
       { test: { ...shared, name: 'default', include: ['**/*.test.ts'], exclude: ['node_modules', 'test/e2e'] } },
+      {
+        test: {
+          ...shared,
+          name: 'e2e',
+          include: ['test/e2e/*.test.ts'],
+          globalSetup: 'test/e2e/testing/setup.ts',
+          // The files share one operator, which some of them kill.
+          fileParallelism: false,
+          testTimeout: 600_000,
+          expect: { poll: { timeout: 240_000, interval: 500 } },
+        },
+      },
     ],
   },
 });

@@ -74,7 +74,7 @@ export class Operator {
     signal.addEventListener('abort', () => listener.close());
     this.#election.start();
     ready = true;
-    logger.info({ port: listener.port }, 'ready');
+    logger.info({ port: listener.port, pid: process.pid }, 'ready');
   }
 
   async stop(): Promise<void> {
