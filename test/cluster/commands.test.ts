@@ -5,6 +5,7 @@ import { newCredentials } from '../../engine/transport/testing/certificates.ts';
 import { scratchFolder, startSherd } from '../testing/server.ts';
 
 const folder = scratchFolder();
+const IGNORE_DISKS = { persistent: { 'cluster.routing.allocation.disk.threshold_enabled': false } };
 const dataOf = (name) => ['--port', '0', '--data', join(folder, name)];
 
 function isRunning(processId) {
@@ -18,6 +19,7 @@ function isRunning(processId) {
 describe('sherd dev', async () => {
   const dev = await startSherd('dev', '--nodes', '3', '--restart-delay', '0', ...dataOf('dev'));
   afterAll(() => dev.stop());
+  await dev.put('/_cluster/settings', IGNORE_DISKS);
   const nodes = async () => Object.values((await dev.get('/_nodes')).nodes);
   const processOf = async (name) => (await nodes()).find((node) => node.name === name)?.process.id;
   const explain = (primary) => dev.post('/_cluster/allocation/explain', { index: 'logs', shard: 0, primary });
@@ -85,6 +87,7 @@ describe('sherd master and sherd node', () => {
     const master = await start('master', 'master');
     const node = (name, ...args) => start('node', name, '--master', master.url, '--name', name, ...args);
     const [coordinating] = await Promise.all([node('a', '--tiers', 'none'), node('b', '--attribute', 'zone=east')]);
+    await coordinating.put('/_cluster/settings', IGNORE_DISKS);
     await coordinating.put('/logs', { settings: { 'routing.allocation.require.zone': 'east' } });
     await coordinating.load('logs', [{ text: 'one' }]);
     expect(await coordinating.ids('logs')).toEqual(['1']);

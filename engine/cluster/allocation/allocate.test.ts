@@ -194,6 +194,13 @@ describe('disks', () => {
     expect(status(cluster.fillDisk('b', 50).settle())).toBe('green');
   });
 
+  test('a node above the high watermark gets no new index, unless it is the only node', () => {
+    const cluster = new ModelCluster('a').fillDisk('a', 92).create('one', 1, 0).settle();
+    expect(status(cluster)).toBe('green');
+    cluster.join('b').fillDisk('b', 92).create('two', 1, 0).settle();
+    expect(objections(cluster, 'two')).toEqual({ a: 'disk_threshold', b: 'disk_threshold' });
+  });
+
   test('a node above the high watermark sheds just enough', () => {
     const cluster = new ModelCluster('a', 'b').create('logs', 8, 0).settle();
     cluster.fillDisk('a', 90.5).pass();

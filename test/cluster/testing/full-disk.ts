@@ -2,10 +2,11 @@
 import fs from 'node:fs';
 import { syncBuiltinESMExports } from 'node:module';
 
-const { statfsSync, writeSync } = fs;
+const { writeSync } = fs;
 const isFull = () => fs.existsSync(process.env.FULL_DISK_MARKER);
 
-fs.statfsSync = (path) => ({ ...statfsSync(path), ...(isFull() && { bavail: 0 }) });
+// Otherwise it is empty, so that the machine's own disk trips no watermark.
+fs.statfsSync = () => ({ bsize: 2 ** 30, blocks: 100, bavail: isFull() ? 0 : 100 });
 fs.writeSync = (descriptor, bytes, offset = 0, ...rest) => {
   if (!isFull() || !fs.fstatSync(descriptor).isFile()) return writeSync(descriptor, bytes, offset, ...rest);
   // As on a real disk, the write that fails may have left a part of itself.

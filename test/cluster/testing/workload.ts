@@ -30,9 +30,9 @@ export class Workload {
   #running = true;
   #clients;
 
-  /** `patience` is how many milliseconds a client waits for an answer. */
-  constructor(cluster, index, random, patience = LONGEST_WAIT) {
-    Object.assign(this, { cluster, index, random, patience, targets: cluster.nodes });
+  /** A client waits `patience` milliseconds for an answer, and `pace` before a request. Documents also get `fields`. */
+  constructor(cluster, index, random, patience = LONGEST_WAIT, { pace = PACE_MILLIS, fields = {} } = {}) {
+    Object.assign(this, { cluster, index, random, patience, pace, fields, targets: cluster.nodes });
     const steps = [
       ...Array.from({ length: WRITERS }, () => () => this.#liveOneDocument()),
       ...Array.from({ length: 2 }, () => () => this.#compareAndSet()),
@@ -110,7 +110,7 @@ export class Workload {
       this.#documents.set(id, [current, value]);
       const reply = await (value === ABSENT
         ? this.#send('DELETE', `_doc/${id}`, undefined, [200, 404])
-        : this.#send('PUT', `_doc/${id}`, { id, value }, [200, 201]));
+        : this.#send('PUT', `_doc/${id}`, { ...this.fields, id, value }, [200, 201]));
       if (!reply) return;
       const result = value === ABSENT ? 'deleted' : current === ABSENT ? 'created' : 'updated';
       if (reply.result !== result) this.#violations.push({ id, expected: result, reply });
@@ -129,7 +129,7 @@ export class Workload {
     const token = this.#serial++;
     const condition = read.found ? `if_seq_no=${read._seq_no}&if_primary_term=${read._primary_term}` : 'op_type=create';
     const tokens = [...(read._source?.tokens ?? []), token];
-    const reply = await this.#send('PUT', `_doc/${id}?${condition}`, { id, tokens }, [200, 201, 409]);
+    const reply = await this.#send('PUT', `_doc/${id}?${condition}`, { ...this.fields, id, tokens }, [200, 201, 409]);
     if (reply) this.#tokens.set(token, reply.status !== 409);
   }
 
@@ -140,7 +140,7 @@ export class Workload {
   }
 
   async #send(method, path, body, clearStatuses) {
-    await pause(PACE_MILLIS);
+    await pause(this.pace);
     const node = this.random.pick(this.targets);
     try {
       const reply = await fetch(`http://127.0.0.1:${node.port}/${this.index}/${path}`, {

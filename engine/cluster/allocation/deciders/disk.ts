@@ -16,7 +16,8 @@ export const diskThreshold: Decider = {
   name: 'disk_threshold',
   rule: 'enough disk for shard on node',
   canPlace(board, slot, load) {
-    if (!diskThresholds.get(board.terrain.settings)) return undefined;
+    // A lone node has no other to prefer; the block at flood stage guards its disk.
+    if (!diskThresholds.get(board.terrain.settings) || board.loads.length === 1) return undefined;
     const { copies, inSync } = shardAt(slot);
     const { uuid } = slot.index.metadata;
     const arriving = totalBytes(board, load.arriving);
