@@ -115,6 +115,24 @@ describe('failover', () => {
 });
 
 describe('recovery', () => {
+  test('takes back from a replica what a primary with async durability has lost', async () => {
+    const { world, clock, primary, replica, write, counts } = await cluster(1, {
+      'index.translog.durability': 'async',
+    });
+    await clock.advance(6_000);
+    const beforeTheWrite = primary.disk.crash(world.random);
+    await write('lost', { refresh: 'true' });
+    await clock.run(world.copiesOf(0)[1].copy.flush());
+    replica.crash();
+    primary.crash();
+    primary.disk = beforeTheWrite;
+    primary.start();
+    await clock.until(() => world.shards()[0].primaryTerm > 1 && world.shards()[0].copies[0].state === 'started');
+    replica.start();
+    await world.settle();
+    expect(counts()).toEqual([1, 1]);
+  });
+
   test('copies only the files that a returning copy lacks', async () => {
     const { world, replica, chunks, fill, recoveryOn, counts } = await cluster(1);
     await fill('old');
@@ -226,6 +244,19 @@ describe('a shard that moves', () => {
     snapshot.release();
     await clock.until(() => primary.disk.list('/indices').length === 0, 1_000);
   });
+});
+
+test('a closed index serves nothing, and has all its writes when it opens again', async () => {
+  const { world, clock, shardId, replica, write, counts } = await cluster(1);
+  const turn = async (to: 'open' | 'close') => {
+    await clock.run(world.master.submit('setIndexState', { selection: selectIndices([INDEX]), to }));
+    await clock.advance(1_000);
+  };
+  await write('unrefreshed');
+  await turn('close');
+  expect(() => replica.shards.acquire(shardId)).toThrow('closed');
+  await turn('open');
+  expect(counts()).toEqual([2, 2]);
 });
 
 test('a node that missed the deletion of an index deletes its files when it returns', async () => {
