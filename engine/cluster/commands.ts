@@ -19,6 +19,8 @@ import {
 import { updateAliases } from './metadata/update-aliases.ts';
 import { putDynamicMapping, putMapping } from './metadata/update-mapping.ts';
 import { setIndexBlock, updateClusterSettings, updateIndexSettings } from './metadata/update-settings.ts';
+import { cancelReindex, deleteReindex, rethrottleReindex, startReindex } from './reindex/job-commands.ts';
+import { advanceReindex, claimReindex, failReindex } from './reindex/runner-commands.ts';
 import { failCopy, handOverPrimary, removeFromInSync, startCopy } from './shard-commands.ts';
 import type { ClusterState } from './state.ts';
 
@@ -53,6 +55,13 @@ const COMMANDS = {
   advanceLifecycle,
   putScript,
   deleteScript,
+  startReindex,
+  cancelReindex,
+  deleteReindex,
+  rethrottleReindex,
+  claimReindex,
+  advanceReindex,
+  failReindex,
 } satisfies Record<string, Handler<never>>;
 
 type Handler<Request> = (

@@ -4,6 +4,7 @@ import type { Logger } from '../base/logger.ts';
 import { type Allocation, allocate } from './allocation/allocate.ts';
 import type { CommandContext, Outcome } from './command.ts';
 import type { MasterStatus } from './link.ts';
+import { abortOverdueFences, nextFenceDeadline } from './reindex/fence.ts';
 import type { NodeReports } from './report.ts';
 import type { ClusterState } from './state.ts';
 import type { StateStore } from './state-store.ts';
@@ -115,7 +116,7 @@ export class Committer {
         return () => task.reject(error);
       }
     });
-    const allocation = allocate(draft, context, this.#allocation);
+    const allocation = allocate(abortOverdueFences(draft, context.now), context, this.#allocation);
     if (allocation.state !== previous) {
       const next = { ...allocation.state, version: previous.version + 1 };
       await this.#commit(previous, next);
@@ -124,8 +125,9 @@ export class Committer {
     }
     this.#allocation = allocation;
     this.#wakeUp?.cancel();
-    if (allocation.wakeAt < Infinity && !this.#stopped.signal.aborted) {
-      this.#wakeUp = clock.after(Math.max(allocation.wakeAt - clock.now(), 1), () => this.reallocate());
+    const wakeAt = Math.min(allocation.wakeAt, nextFenceDeadline(this.#state));
+    if (wakeAt < Infinity && !this.#stopped.signal.aborted) {
+      this.#wakeUp = clock.after(Math.max(wakeAt - clock.now(), 1), () => this.reallocate());
     }
     for (const reply of replies) reply();
   }

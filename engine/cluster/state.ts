@@ -10,6 +10,8 @@ import type {
   StoredPolicy,
   StoredScript,
 } from './metadata/entries.ts';
+import type { FenceMark } from './reindex/fence.ts';
+import type { ReindexJob } from './reindex/job.ts';
 import type { IndexRouting } from './routing.ts';
 
 /** The newest version of the wire and file formats that this build can read and write. */
@@ -64,6 +66,7 @@ export interface IndexMetadata extends IndexHistory {
   readonly shards: readonly ShardMetadata[];
   /** Its `read_only_allow_delete` block was set because of a full disk, and so lifts by itself. */
   readonly flooded?: boolean;
+  readonly lastFence?: FenceMark;
 }
 
 export interface Tombstone {
@@ -102,6 +105,8 @@ const EMPTY_COLLECTIONS = {
   scripts: collection<StoredScript>(),
   /** By the name that it owns: what the operator remembers of a resource. The engine only carries these. */
   declarations: collection<{ readonly kind: string }>(),
+  /** By job id. */
+  reindexJobs: collection<ReindexJob>(),
 };
 
 export type Collections = Readonly<typeof EMPTY_COLLECTIONS>;

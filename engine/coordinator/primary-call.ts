@@ -13,7 +13,7 @@ export interface PrimaryCallOptions {
   readonly signal?: AbortSignal;
 }
 
-const DEFAULT_TIMEOUT = 60_000;
+export const DEFAULT_TIMEOUT = 60_000;
 const RETRY_DELAY = 100;
 
 /**

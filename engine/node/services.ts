@@ -1,5 +1,6 @@
 import { serveAdministration } from '../coordinator/admin/service.ts';
 import type { NodeContext } from '../coordinator/node-context.ts';
+import { serveLiveReindexes } from '../coordinator/reindex/live/runner.ts';
 import { serveAsyncSearches } from '../coordinator/search/async-search.ts';
 import { serveScrolls } from '../coordinator/search/scroll.ts';
 import { serveSearch } from '../coordinator/search/shard-service.ts';
@@ -12,4 +13,5 @@ export const services: readonly ((node: NodeContext) => void)[] = [
   serveAdministration,
   serveAsyncSearches,
   serveTasks,
+  serveLiveReindexes,
 ];

@@ -1,4 +1,5 @@
 import { isError } from '../base/errors.ts';
+import type { JobStamp } from '../cluster/reindex/job.ts';
 import type { ShardId } from '../cluster/routing.ts';
 import type { ForceMergeOptions, Leases, SegmentStats, ShardStats } from '../shard/copy.ts';
 import type { GetItem, GetResult, WriteRequest, WriteResult } from '../shard/documents.ts';
@@ -12,6 +13,12 @@ export interface ShardRequest {
   readonly stateVersion: number;
 }
 
+/** A request that a fence turns back, with `shard_fenced_exception`, so that its names are resolved again. */
+export interface ResolvedRequest extends ShardRequest {
+  /** The version of the state in which its names led to this shard. Unlike `stateVersion`, a retry keeps it. */
+  readonly resolvedIn?: number;
+}
+
 /** The `_shards` of a reply: the copies that the index asks for, and those that took part. */
 export interface CopyCounts {
   readonly total: number;
@@ -21,7 +28,9 @@ export interface CopyCounts {
 
 export type RefreshPolicy = 'false' | 'true' | 'wait_for';
 
-export interface ShardWriteRequest extends ShardRequest, WriteRequest {
+export interface ShardWriteRequest extends ResolvedRequest, WriteRequest {
+  /** On the writes of a live reindex. */
+  readonly job?: JobStamp;
   readonly refresh?: RefreshPolicy;
   /** Without it, `index.write.wait_for_active_shards` applies. Too few give `unavailable_shards_exception` at once. */
   readonly waitForActiveShards?: number | 'all';
@@ -34,7 +43,7 @@ export interface ShardWriteReply {
 }
 
 /** With `realtime` or `refresh` it goes to the primary; with neither, to any active copy. */
-export interface ShardGetRequest extends ShardRequest {
+export interface ShardGetRequest extends ResolvedRequest {
   readonly items: readonly GetItem[];
   readonly realtime: boolean;
   readonly refresh?: boolean;

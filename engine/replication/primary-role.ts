@@ -6,9 +6,19 @@ import { isActive, targetOf, withoutTargets } from '../cluster/routing.ts';
 import type { Shard } from '../cluster/shard-changes.ts';
 import type { Checkpoint, ForceMergeOptions, Primary, PrimaryHooks } from '../shard/copy.ts';
 import type { GetResult } from '../shard/documents.ts';
-import type { CopyCounts, LeaseRequest, ShardGetRequest, ShardWriteReply, ShardWriteRequest } from './actions.ts';
+import type {
+  CopyCounts,
+  LeaseRequest,
+  ShardGetRequest,
+  ShardRequest,
+  ShardWriteReply,
+  ShardWriteRequest,
+} from './actions.ts';
+import { type ChangePage, type ChangesRequest, pageOf, startOf } from './change-log.ts';
+import { checkReindexes, fencedOff, isOvertaken, requireState } from './fence-check.ts';
 import type { Leadership } from './follower.ts';
 import { handOver } from './hand-over.ts';
+import { expireLeases, feedHolder } from './lease-terms.ts';
 import { notPrimary, shardName } from './refusals.ts';
 import { ReplicationGroup } from './replication-group.ts';
 import { WriteGate } from './write-gate.ts';
@@ -24,6 +34,7 @@ export class PrimaryRole {
   #shard: Shard;
   #primary: Primary | undefined;
   #isHandingOver = false;
+  #expiry: Promise<void> | undefined;
 
   constructor(leader: Omit<Leadership, 'signal'>, shard: Shard) {
     this.#leader = { ...leader, signal: this.#ended.signal };
@@ -41,6 +52,7 @@ export class PrimaryRole {
     if (this.#ended.signal.aborted) return primary.demote();
     this.#primary = primary;
     this.update(this.#shard);
+    this.#watchLeases();
   }
 
   /** Shows what was replayed, however long the other copies or the master take. False if the term ends first. */
@@ -71,12 +83,16 @@ export class PrimaryRole {
       const { results, seqNo } = await this.#gate.pass(async () => {
         // Checked at the gate, so that `settle` leaves no write that came before a block still on its way.
         const { state } = this.#leader.node.cluster;
-        checkBlocks(state, state.indices.get(this.#leader.shardId.index), 'write');
+        // Past a fence, no items are sent on: that gives an earlier attempt's answer, or rules any attempt out.
+        const isLate = isOvertaken(state, request);
+        if (!isLate) checkBlocks(state, state.indices.get(this.#leader.shardId.index), 'write');
+        if (!isLate) checkReindexes(state, request);
         const round = this.#group.beginRound();
-        const answer = await primary.write(request);
+        const answer = await primary.write(isLate ? { ...request, items: [] } : request);
         await this.#group.awaitHeld(answer.seqNo, round);
         return answer;
       });
+      if (results.length < request.items.length) throw fencedOff(request);
       if (request.refresh === 'true') await primary.refresh();
       const forcedRefresh =
         request.refresh === 'wait_for' ? await primary.awaitVisible(seqNo) : request.refresh === 'true';
@@ -85,8 +101,10 @@ export class PrimaryRole {
   }
 
   /** Rule 11. */
-  get({ items, refresh }: ShardGetRequest): Promise<GetResult[]> {
+  get(request: ShardGetRequest): Promise<GetResult[]> {
+    const { items, refresh } = request;
     return this.#serve(async (primary) => {
+      if (isOvertaken(this.#leader.node.cluster.state, request)) throw fencedOff(request);
       const round = this.#group.beginRound();
       this.#group.shipLog(round);
       if (refresh) await primary.refresh();
@@ -99,8 +117,7 @@ export class PrimaryRole {
   /** For the shards that are made from this one: lets the writes under way end, and shows them all. */
   settle(): Promise<Checkpoint> {
     return this.#serve(async (primary) => {
-      const release = this.#gate.hold();
-      await this.#gate.drained().finally(release);
+      await this.#drain();
       await primary.refresh();
       const pin = this.#leader.copy.pin();
       try {
@@ -108,6 +125,31 @@ export class PrimaryRole {
       } finally {
         pin.release();
       }
+    });
+  }
+
+  seal(request: ShardRequest, drain: boolean): Promise<number> {
+    return this.#serve(async (primary) => {
+      const { node, copy } = this.#leader;
+      requireState(node.cluster.state, request);
+      if (drain) await this.#drain();
+      await Promise.all([primary.refresh(), this.#group.awaitHeld(copy.lastSeqNo, this.#group.beginRound())]);
+      return copy.manifest.seqNo;
+    });
+  }
+
+  /** Rules 4 and 11. */
+  changes(request: ChangesRequest): Promise<ChangePage> {
+    return this.#serve(async (primary) => {
+      const { node, shardId, copy } = this.#leader;
+      if (copy.manifest.term < this.term) await primary.refresh();
+      const start = startOf(copy, request);
+      const page = pageOf(copy, start, request);
+      const holder = feedHolder(node.cluster.state.indices.get(shardId.index)?.settings ?? {}, node.clock.now());
+      const fromSeqNo = Math.min(Math.max(start, this.#keptFrom()), copy.leases.get(holder) ?? Infinity);
+      const leased = request.retain && fromSeqNo !== copy.leases.get(holder) && this.lease({ holder, fromSeqNo });
+      await Promise.all([leased, copy.sync(), this.#group.awaitHeld(page.next - 1, this.#group.beginRound())]);
+      return page;
     });
   }
 
@@ -141,22 +183,40 @@ export class PrimaryRole {
   }
 
   /** Rule 10: resolves once every in-sync copy has made the change durable. */
-  lease({ holder, fromSeqNo }: LeaseRequest): Promise<number | undefined> {
+  lease({ holder, fromSeqNo }: Omit<LeaseRequest, keyof ShardRequest>): Promise<number | undefined> {
     return this.#serve(async (primary) => {
       const { copy, shardId } = this.#leader;
       // Until then, another copy may show a later manifest than this one, and have trimmed its log up to it.
       if (copy.manifest.term < this.term) await primary.refresh();
       const leases = new Map(copy.leases);
-      // Every copy still has its log past the primary's manifest, and past any lease.
-      const kept = Math.max(Math.min(copy.manifest.seqNo + 1, ...leases.values()), copy.firstSeqNo);
+      const kept = this.#keptFrom();
       const start = fromSeqNo === 'next' ? (leases.get(holder) ?? copy.manifest.seqNo + 1) : fromSeqNo;
       if (start === undefined) leases.delete(holder);
       else if (start >= kept) leases.set(holder, start);
       else
         throw illegalArgument(`the log of ${shardName(shardId)} is kept only from [${kept}] on, not from [${start}]`);
-      await Promise.all([copy.setLeases(leases), this.#group.awaitHeld(-1, this.#group.beginRound())]);
+      const saved = copy.setLeases(leases);
+      this.#watchLeases();
+      await Promise.all([saved, this.#group.awaitHeld(-1, this.#group.beginRound())]);
       return start;
     });
+  }
+
+  /** Every copy still has its log past the primary's manifest, and past any lease. */
+  #keptFrom(): number {
+    const { copy } = this.#leader;
+    return Math.max(Math.min(copy.manifest.seqNo + 1, ...copy.leases.values()), copy.firstSeqNo);
+  }
+
+  #watchLeases(): void {
+    this.#expiry ??= expireLeases(this.#leader, (holder) => this.lease({ holder })).finally(() => {
+      this.#expiry = undefined;
+    });
+  }
+
+  #drain(): Promise<void> {
+    const release = this.#gate.hold();
+    return this.#gate.drained().finally(release);
   }
 
   #hooks(): PrimaryHooks {

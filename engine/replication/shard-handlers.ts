@@ -11,6 +11,7 @@ import {
   type ShardRequest,
   writeShard,
 } from './actions.ts';
+import { readChanges, sealShard } from './change-log.ts';
 import type { HostedCopy } from './hosted-copy.ts';
 import { readShardFile, settleShard } from './inheritance.ts';
 import type { NodeServices } from './node-services.ts';
@@ -76,6 +77,8 @@ export function handleShardActions(node: NodeServices, find: FindCopy): void {
   onPrimary(flushShard, (primary) => primary.flush());
   onPrimary(forceMergeShard, (primary, options) => primary.forceMerge(options));
   onPrimary(leaseShardLog, (primary, request) => primary.lease(request));
+  onPrimary(readChanges, (primary, request) => primary.changes(request));
+  onPrimary(sealShard, (primary, request) => primary.seal(request, request.drain));
 }
 
 /** Serves the calls of primaries. */

@@ -4,10 +4,14 @@ import { healthRoutes } from './allocation/health.ts';
 import { rerouteRoutes } from './allocation/reroute.ts';
 import { analyzeRoutes } from './analyze.ts';
 import { catRoutes } from './cat/routes.ts';
+import { changesRoutes } from './changes.ts';
 import { bulkRoutes } from './documents/bulk.ts';
 import { getRoutes } from './documents/get.ts';
 import { writeRoutes } from './documents/write.ts';
 import { infoRoutes } from './info.ts';
+import { byQueryRoutes } from './reindex/by-query.ts';
+import { liveReindexRoutes } from './reindex/live.ts';
+import { reindexRoutes } from './reindex/reindex.ts';
 import type { Route } from './route.ts';
 import { asyncSearchRoutes } from './search/async-search.ts';
 import { explainRoutes } from './search/explain.ts';
@@ -35,5 +39,9 @@ export const routes: readonly Route[] = [
   ...explainRoutes,
   ...fieldCapsRoutes,
   ...taskRoutes,
+  ...changesRoutes,
+  ...reindexRoutes,
+  ...byQueryRoutes,
+  ...liveReindexRoutes,
   ...analyzeRoutes,
 ];

@@ -1,13 +1,17 @@
 import { errorJson, fromErrorRecord, illegalArgument, SherdError } from '../base/errors.ts';
-import type { JsonObject } from '../base/json.ts';
+import { type JsonObject, RawJson } from '../base/json.ts';
 import { selectNodes } from '../cluster/metadata/node-selection.ts';
+import { parseRequestsPerSecond } from '../cluster/reindex/job-json.ts';
 import type { NodeContext } from '../coordinator/node-context.ts';
+import { storedResult } from '../coordinator/tasks/task-results.ts';
 import {
   LIST_TASKS_ACTION,
   queryTasks,
   type TaskQuery,
   type TaskReport,
   type TaskReports,
+  taskId,
+  taskJson,
 } from '../coordinator/tasks/task-service.ts';
 import { nodeHeading } from './admin/nodes.ts';
 import { asTask } from './request-task.ts';
@@ -16,6 +20,9 @@ import { type Route, route } from './route.ts';
 
 const GROUPINGS = ['nodes', 'parents', 'none'] as const;
 const DEFAULT_WAIT = 30_000;
+const RETHROTTLE_PATHS = ['_reindex', '_update_by_query', '_delete_by_query'].map(
+  (api) => `/${api}/{task_id}/_rethrottle`,
+);
 
 export const taskRoutes: readonly Route[] = [
   route(['GET'], ['/_tasks'], (request) => {
@@ -34,8 +41,21 @@ export const taskRoutes: readonly Route[] = [
     const { nodeId, number } = parseTaskId(id);
     const wait = readWait(request);
     return async (node) => {
-      const [task] = await requireTasks(node, id, nodeId, { number, wait });
+      const [task] = await tasksOn(node, nodeId, { number, wait });
+      const stored = task && wait === undefined ? undefined : await storedResult(node, id);
+      if (stored !== undefined) return new RawJson(stored);
+      if (!task) throw noSuchTask(id);
       return { completed: wait !== undefined, task: taskJson(task, true) };
+    };
+  }),
+
+  route(['POST'], RETHROTTLE_PATHS, (request) => {
+    const id = request.required('task_id');
+    const { nodeId, number } = parseTaskId(id);
+    const rethrottle = parseRequestsPerSecond(request.required('requests_per_second'));
+    return async (node) => {
+      const tasks = await requireTasks(node, id, nodeId, { number, rethrottle });
+      return listJson(node, { tasks, failures: [] }, 'nodes', true);
     };
   }),
 
@@ -59,16 +79,16 @@ export function parseTaskId(id: string): { nodeId: string; number: number } {
   return { nodeId, number: Number(number) };
 }
 
-function readFilters(request: RestRequest): TaskQuery {
+export function readFilters(request: RestRequest): TaskQuery {
   return { actions: request.list('actions'), parent: request.string('parent_task_id') };
 }
 
-function readWait(request: RestRequest): number | undefined {
+export function readWait(request: RestRequest): number | undefined {
   const timeout = request.duration('timeout') ?? DEFAULT_WAIT;
   return request.boolean('wait_for_completion') ? timeout : undefined;
 }
 
-function nodesOf({ cluster }: NodeContext, selectors: readonly string[] | undefined): string[] {
+export function nodesOf({ cluster }: NodeContext, selectors: readonly string[] | undefined): string[] {
   return selectNodes(cluster.state, cluster.node.id, selectors ?? []).map(({ id }) => id);
 }
 
@@ -78,10 +98,19 @@ async function requireTasks(
   nodeId: string,
   query: TaskQuery,
 ): Promise<readonly TaskReport[]> {
+  const tasks = await tasksOn(node, nodeId, query);
+  if (tasks.length > 0) return tasks;
+  throw noSuchTask(id);
+}
+
+async function tasksOn(node: NodeContext, nodeId: string, query: TaskQuery): Promise<readonly TaskReport[]> {
   const { tasks, failures } = await queryTasks(node, node.cluster.state.nodes.has(nodeId) ? [nodeId] : [], query);
   for (const { error } of failures) throw fromErrorRecord(error);
-  if (tasks.length > 0) return tasks;
-  throw new SherdError('resource_not_found_exception', `task [${id}] isn't running and hasn't stored its results`);
+  return tasks;
+}
+
+function noSuchTask(id: string): SherdError {
+  return new SherdError('resource_not_found_exception', `task [${id}] isn't running and hasn't stored its results`);
 }
 
 function listJson(
@@ -98,15 +127,15 @@ function listJson(
   }));
   const head = { node_failures: failed.length > 0 ? failed : undefined };
   const byId = (listed: readonly TaskReport[], json: (task: TaskReport) => JsonObject): JsonObject =>
-    Object.fromEntries(listed.map((task) => [idOf(task), json(task)]));
+    Object.fromEntries(listed.map((task) => [taskId(task), json(task)]));
   const flat = (task: TaskReport): JsonObject => taskJson(task, detailed);
   const withChildren = (task: TaskReport): JsonObject => {
-    const children = tasks.filter(({ parent }) => parent === idOf(task));
+    const children = tasks.filter(({ parent }) => parent === taskId(task));
     return { ...flat(task), children: children.length > 0 ? children.map(withChildren) : undefined };
   };
   if (grouping === 'none') return { ...head, tasks: tasks.map(flat) };
   if (grouping === 'parents') {
-    const roots = tasks.filter(({ parent }) => !tasks.some((other) => idOf(other) === parent));
+    const roots = tasks.filter(({ parent }) => !tasks.some((other) => taskId(other) === parent));
     return { ...head, tasks: byId(roots, withChildren) };
   }
   const nodes = Array.from(
@@ -117,25 +146,4 @@ function listJson(
     },
   );
   return { ...head, nodes: Object.fromEntries(nodes) };
-}
-
-function idOf({ node, number }: TaskReport): string {
-  return `${node}:${number}`;
-}
-
-function taskJson(task: TaskReport, detailed: boolean): JsonObject {
-  return {
-    node: task.node,
-    id: task.number,
-    type: 'transport',
-    action: task.action,
-    status: detailed ? task.status : undefined,
-    description: detailed ? task.description : undefined,
-    start_time_in_millis: task.startTime,
-    running_time_in_nanos: task.runningTime * 1e6,
-    cancellable: true,
-    cancelled: task.cancelled,
-    parent_task_id: task.parent,
-    headers: { 'X-Opaque-Id': task.opaqueId },
-  };
 }

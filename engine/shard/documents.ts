@@ -2,7 +2,8 @@ import type { ErrorRecord } from '../base/errors.ts';
 import type { JsonValue, Long } from '../base/json.ts';
 import type { Script } from '../script/script.ts';
 
-export type VersionType = 'internal' | 'external' | 'external_gte';
+/** No client can ask for `force`, which sets the version whatever it was: a live reindex keeps versions with it. */
+export type VersionType = 'internal' | 'external' | 'external_gte' | 'force';
 
 export interface ShardName {
   readonly index: string;

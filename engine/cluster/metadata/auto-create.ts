@@ -18,14 +18,16 @@ export function autoCreate(
 ): Outcome<{ index: string }> {
   const name = expandDateMath(request.name, context.now);
   if (kindOfName(state, name)) return { state, result: { index: name } };
-  const template = matchingTemplate(state, name)?.template;
-  const refusal = refusalOf(state, name, template?.allowAutoCreate);
-  if (refusal !== undefined) {
-    const { type, message, details } = indexNotFound(name);
-    throw new SherdError(type, `${message} and ${refusal}`, { details });
-  }
-  if (template?.dataStream) return createDataStream(state, { name }, context);
+  checkAutoCreate(state, name);
+  if (matchingTemplate(state, name)?.template.dataStream) return createDataStream(state, { name }, context);
   return createIndex(state, { name: request.name, definition: EMPTY_DEFINITION }, context);
+}
+
+export function checkAutoCreate(state: ClusterState, name: string): void {
+  const refusal = refusalOf(state, name, matchingTemplate(state, name)?.template.allowAutoCreate);
+  if (refusal === undefined) return;
+  const { type, message, details } = indexNotFound(name);
+  throw new SherdError(type, `${message} and ${refusal}`, { details });
 }
 
 /** A template's word counts before the cluster setting's. */

@@ -12,6 +12,7 @@ import { indexClosed } from './resolve.ts';
 import { indexCatalogue } from './setting-catalogue.ts';
 import {
   creationDate,
+  movedTo,
   numberOfRoutingShards,
   numberOfShards,
   PRIVATE_INDEX_SETTINGS,
@@ -30,7 +31,7 @@ export interface ResizeIndex {
 
 const NOT_INHERITED = [
   ...PRIVATE_INDEX_SETTINGS,
-  ...[creationDate, numberOfRoutingShards, numberOfReplicas, autoExpandReplicas].map(({ key }) => key),
+  ...[creationDate, numberOfRoutingShards, numberOfReplicas, autoExpandReplicas, movedTo].map(({ key }) => key),
 ];
 
 /**

@@ -14,7 +14,11 @@ export const maxKeepAlive = durationSetting('search.max_keep_alive', '24h', 'dyn
 export const maxOpenScrollContexts = integerSetting('search.max_open_scroll_context', 500, 'dynamic');
 export const maxOpenPitContexts = integerSetting('search.max_open_pit_context', 500, 'dynamic');
 
-export const indexSettings: readonly Setting<unknown>[] = [];
+/** How long after a read of the changes feed its cursor stays good, and how much log a shard keeps for that at most. */
+export const changesRetention = durationSetting('index.changes.retention.period', '1h', 'dynamic');
+export const changesRetentionSize = bytesSetting('index.changes.retention.size', '1gb', 'dynamic');
+
+export const indexSettings: readonly Setting<unknown>[] = [changesRetention, changesRetentionSize];
 
 export const clusterSettings: readonly Setting<unknown>[] = [
   adaptiveReplicaSelection,

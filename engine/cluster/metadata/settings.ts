@@ -49,6 +49,8 @@ export const lifecycleName = setting('index.lifecycle.name', '', 'dynamic', text
 export const rolloverAlias = setting('index.lifecycle.rollover_alias', '', 'dynamic', text);
 export const originationDate = integerSetting('index.lifecycle.origination_date', -1, 'dynamic', TIMESTAMP);
 export const indexingComplete = booleanSetting('index.lifecycle.indexing_complete', false, 'dynamic');
+/** Set by a cutover on an index that it moved whole, which then refuses writes and names this one. */
+export const movedTo = setting('index.cutover.moved_to', '', 'dynamic', text);
 /** Notes that are kept with an index, and mean nothing to it. */
 const indexNotes = setting('index.metadata.*', '', 'dynamic', text);
 
@@ -69,6 +71,7 @@ export const indexSettings: readonly Setting<unknown>[] = [
   rolloverAlias,
   originationDate,
   indexingComplete,
+  movedTo,
   indexNotes,
 ];
 

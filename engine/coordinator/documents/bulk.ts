@@ -9,6 +9,8 @@ import type { RoutingContext } from '../node-context.ts';
 import { callPrimary } from '../primary-call.ts';
 import { withStoredScripts } from '../stored-scripts.ts';
 import { shardOfDocument } from './document-routing.ts';
+import { pastAnyFence } from './fence-wait.ts';
+import { refuseMovedDocuments } from './moved-documents.ts';
 import { RangePlacement } from './range-placement.ts';
 
 /** A write, and the index, alias or data stream that it names. */
@@ -76,7 +78,11 @@ export async function bulk(
     }
   });
   for (const [index, writes] of byRange) await batchByRange(node, index, writes, options, batches, results);
-  await Promise.all([...batches.values()].flat().map((batch) => writeBatch(node, batch, options, results)));
+  const writes = [...batches.values()].flat().map(async (batch) => {
+    const answers = await writeBatch(node, state, batch, items, options);
+    for (const [place, slot] of batch.slots.entries()) results[slot] = answers[place];
+  });
+  await Promise.all(writes);
   return results;
 }
 
@@ -113,27 +119,40 @@ async function batchByRange(
   }
 }
 
+/** `named` are all the items of the request, as it named them. */
 async function writeBatch(
   node: RoutingContext,
+  state: ClusterState,
   { shardId, items, slots }: ShardBatch,
-  { refresh, waitForActiveShards, timeout }: BulkOptions,
-  results: BulkResult[],
-): Promise<void> {
+  named: readonly BulkItem[],
+  options: BulkOptions,
+): Promise<BulkResult[]> {
+  const { refresh, waitForActiveShards, timeout } = options;
   const { index } = shardId;
-  try {
+  const send = async (resolvedIn: number): Promise<BulkResult[]> => {
     // Every attempt carries the same request id, so the shard applies the items once.
-    const request = { shardId, requestId: node.newId(), items, refresh, waitForActiveShards };
-    const reply = await callPrimary(node, writeShard, request, { timeout });
-    const { copies, forcedRefresh } = reply;
-    reply.results.forEach((result, place) => {
-      results[slots[place]] = result.error
-        ? { index, error: result.error }
-        : { index, written: result, copies, forcedRefresh };
+    const request = { shardId, resolvedIn, requestId: node.newId(), items, refresh, waitForActiveShards };
+    const { results, copies, forcedRefresh } = await callPrimary(node, writeShard, request, { timeout });
+    return results.map((result) =>
+      result.error ? { index, error: result.error } : { index, written: result, copies, forcedRefresh },
+    );
+  };
+  const resolveAgain = async (left: number): Promise<BulkResult[]> => {
+    const waiting = slots.map((slot) => named[slot]);
+    const refusals = await refuseMovedDocuments(node, index, waiting);
+    const resent = waiting.filter((_, place) => !refusals.has(place));
+    const results = await bulk(node, resent, { ...options, timeout: left });
+    let next = 0;
+    return waiting.map((_, place) => {
+      const error = refusals.get(place);
+      return error ? { index, error } : results[next++];
     });
+  };
+  try {
+    return await pastAnyFence(node, { state, shardId, timeout, send, resolveAgain });
   } catch (error) {
     if (!(error instanceof SherdError)) node.logger.error({ err: error, index }, 'a write failed unexpectedly');
-    const failure = { index, error: toErrorRecord(error) };
-    for (const slot of slots) results[slot] = failure;
+    return new Array<BulkResult>(slots.length).fill({ index, error: toErrorRecord(error) });
   }
 }
 

@@ -1,8 +1,7 @@
 import { SherdError, toErrorRecord } from '../../base/errors.ts';
 import { isRangePartitioned } from '../../cluster/metadata/range-routing.ts';
 import { resolveGet } from '../../cluster/metadata/targets.ts';
-import type { ShardId } from '../../cluster/routing.ts';
-import { getFromShard, isRetryable } from '../../replication/actions.ts';
+import { getFromShard, isRetryable, type ShardGetRequest } from '../../replication/actions.ts';
 import type { GetItem, GetResult } from '../../shard/documents.ts';
 import { callWhileMember } from '../member-call.ts';
 import type { RoutingContext } from '../node-context.ts';
@@ -10,6 +9,7 @@ import { callPrimary } from '../primary-call.ts';
 import { type Preference, preferredNodes } from '../search/preference.ts';
 import { servingNodes } from '../search/search-shards.ts';
 import { shardOfDocument } from './document-routing.ts';
+import { pastAnyFence } from './fence-wait.ts';
 
 export interface Lookup extends GetItem {
   /** An index, or an alias of one. */
@@ -61,12 +61,23 @@ export async function multiGet(
   const reads = Array.from(groups.values(), async (group) => {
     const [{ shardId }] = group;
     const items = group.map(({ lookup: { id, version, storedFields } }) => ({ id, version, storedFields }));
-    const found = await readShard(node, shardId, items, options).catch((error) =>
-      items.map(() => ({ error: toErrorRecord(error) })),
-    );
+    const { index } = shardId;
+    const send = async (resolvedIn?: number): Promise<LookupResult[]> =>
+      (await readShard(node, { shardId, resolvedIn, items }, options)).map((result) => ({ index, result }));
+    const resolveAgain = (): Promise<LookupResult[]> =>
+      multiGet(
+        node,
+        group.map(({ lookup }) => lookup),
+        options,
+      );
+    // Behind a fence, the source cannot tell whether the document has been written to elsewhere since.
+    const read =
+      options.realtime === false
+        ? send()
+        : pastAnyFence(node, { state, shardId, timeout: PRIMARY_WAIT, send, resolveAgain });
+    const found = await read.catch((error) => items.map(() => ({ index, result: { error: toErrorRecord(error) } })));
     for (const [place, { slot }] of group.entries()) {
-      if (weight(found[place]) > weight(results[slot]?.result))
-        results[slot] = { index: shardId.index, result: found[place] };
+      if (weight(found[place].result) > weight(results[slot]?.result)) results[slot] = found[place];
     }
   });
   await Promise.all(reads);
@@ -81,11 +92,11 @@ function weight(result: GetResult | undefined): number {
 
 async function readShard(
   node: RoutingContext,
-  shardId: ShardId,
-  items: readonly GetItem[],
+  addressed: Pick<ShardGetRequest, 'shardId' | 'resolvedIn' | 'items'>,
   { realtime = true, refresh, preference = { nodes: ['_local'] } }: GetOptions,
 ): Promise<GetResult[]> {
-  const request = { shardId, items, realtime, refresh };
+  const { shardId } = addressed;
+  const request = { ...addressed, realtime, refresh };
   if (realtime || refresh) return callPrimary(node, getFromShard, request, { timeout: PRIMARY_WAIT });
   const tried: string[] = [];
   let cause: unknown;

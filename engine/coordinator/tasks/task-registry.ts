@@ -7,6 +7,7 @@ export interface TaskDefinition {
   readonly action: string;
   readonly describe: () => string;
   readonly status?: () => JsonObject;
+  readonly rethrottle?: (requestsPerSecond: number) => unknown;
   /** The request's `X-Opaque-Id`. */
   readonly opaqueId?: string;
   /** As `node:number`. */

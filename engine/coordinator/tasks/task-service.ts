@@ -1,5 +1,5 @@
 import { sleep } from '../../base/clock.ts';
-import { type ErrorRecord, SherdError, toErrorRecord } from '../../base/errors.ts';
+import { type ErrorRecord, illegalArgument, SherdError, toErrorRecord } from '../../base/errors.ts';
 import type { JsonObject } from '../../base/json.ts';
 import { matchesAnyWildcard } from '../../base/wildcard.ts';
 import { defineAction } from '../../transport/transport.ts';
@@ -13,6 +13,8 @@ export interface TaskQuery {
   readonly actions?: readonly string[];
   readonly parent?: string;
   readonly cancel?: boolean;
+  /** Gives the tasks this many documents a second. */
+  readonly rethrottle?: number;
   /** Waits this many milliseconds at most for the tasks to end. */
   readonly wait?: number;
 }
@@ -58,6 +60,7 @@ export function serveTasks(node: NodeContext): void {
   node.transport.handle(queryAction, async (query) => {
     const tasks = [...node.tasks.running.values()].filter((task) => matches(query, task));
     if (query.cancel) for (const task of tasks) task.cancel('by user request');
+    if (query.rethrottle !== undefined) for (const task of tasks) await rethrottle(task, query.rethrottle);
     // A listing is a task too, and must not wait for itself or another that waits for it.
     const awaited = tasks.filter(({ definition }) => definition.action !== LIST_TASKS_ACTION);
     if (query.wait !== undefined) await awaitEnd(node, awaited, query.wait);
@@ -76,12 +79,38 @@ export function reportOf({ cluster, clock }: NodeContext, { number, definition, 
   };
 }
 
+export function taskId({ node, number }: TaskReport): string {
+  return `${node}:${number}`;
+}
+
+export function taskJson(task: TaskReport, detailed: boolean): JsonObject {
+  return {
+    node: task.node,
+    id: task.number,
+    type: 'transport',
+    action: task.action,
+    status: detailed ? task.status : undefined,
+    description: detailed ? task.description : undefined,
+    start_time_in_millis: task.startTime,
+    running_time_in_nanos: task.runningTime * 1e6,
+    cancellable: true,
+    cancelled: task.cancelled,
+    parent_task_id: task.parent,
+    headers: { 'X-Opaque-Id': task.opaqueId },
+  };
+}
+
 function matches({ number, actions, parent }: TaskQuery, task: Task): boolean {
   return (
     (number === undefined || task.number === number) &&
     (parent === undefined || task.definition.parent === parent) &&
     (!actions || matchesAnyWildcard(actions, task.definition.action))
   );
+}
+
+async function rethrottle({ definition }: Task, requestsPerSecond: number): Promise<void> {
+  if (!definition.rethrottle) throw illegalArgument(`a task of the kind [${definition.action}] has no throttle`);
+  await definition.rethrottle(requestsPerSecond);
 }
 
 async function awaitEnd({ clock }: NodeContext, tasks: readonly Task[], timeout: number): Promise<void> {

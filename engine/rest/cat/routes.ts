@@ -6,6 +6,7 @@ import { catAliases, catTemplates } from './metadata.ts';
 import { catAllocation, catNodeAttributes, catNodes } from './nodes.ts';
 import { catRecovery } from './recovery.ts';
 import { catSegments, catShards } from './shards.ts';
+import { catTasks } from './tasks.ts';
 
 const TABLES: readonly Route[] = [
   catAdvice,
@@ -19,6 +20,7 @@ const TABLES: readonly Route[] = [
   catRecovery,
   catSegments,
   catShards,
+  catTasks,
   catTemplates,
 ];
 

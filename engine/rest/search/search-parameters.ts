@@ -116,10 +116,14 @@ function withUrlParameters(request: RestRequest, body: JsonObject = {}): JsonObj
   for (const key of BODY_LISTS) override(key, request.list(key));
   override('query', readUrlQuery(request));
   override('_source', readSourceParameters(request));
-  const sort = request.list('sort')?.map(parseSortParameter);
+  const sort = urlSort(request);
   const own = body.sort ?? [];
   override('sort', sort && [...(isJsonArray(own) ? own : [own]), ...sort]);
   return merged;
+}
+
+export function urlSort(request: RestRequest): JsonValue[] | undefined {
+  return request.list('sort')?.map(parseSortParameter);
 }
 
 function parseSortParameter(text: string): JsonValue {

@@ -33,7 +33,7 @@ export async function resolveTermsLookups<T>(request: T, getSource: SourceGetter
   return copy as T;
 }
 
-function holdsLookup(value: unknown): value is object {
+export function holdsLookup(value: unknown): value is object {
   if (typeof value !== 'object' || value === null) return false;
   return value instanceof TermsLookup || Object.values(value).some(holdsLookup);
 }

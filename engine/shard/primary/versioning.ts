@@ -27,7 +27,7 @@ export function findConflict(item: Conditions, { live, tombstone }: Predecessor)
   if (versionType === 'internal') {
     return live ? findReadConflict(version, live) : `document does not exist (expected version [${version}])`;
   }
-  if (current === undefined || current < version) return undefined;
+  if (current === undefined || current < version || versionType === 'force') return undefined;
   if (versionType === 'external') {
     return `current version [${current}] is higher or equal to the one provided [${version}]`;
   }

@@ -1,0 +1,51 @@
+import type { ShardId } from '../routing.ts';
+import { type ClusterState, withEntry, withIndex } from '../state.ts';
+import { nextVersion, type ReindexJob } from './job.ts';
+
+/*
+ * A fence is a fact of the cluster state, so only a commit raises or ends one. It holds once each source primary has
+ * applied that state and sealed its log; every later primary is made by a later state, and so starts behind the fence.
+ */
+
+/** The last fence that was raised on an index. It stays after the fence has ended. */
+export interface FenceMark {
+  /** A request whose names were resolved in an earlier state must resolve them again. */
+  readonly raisedIn: number;
+  /** Where the documents went, if the fence ended in a swap. */
+  readonly moved?: { readonly to: string; readonly keptRouting: boolean };
+}
+
+export function isFenced({ reindexJobs }: ClusterState, { uuid, shard }: ShardId): boolean {
+  for (const { fence, plan } of reindexJobs.values()) {
+    if (fence && plan.sources.some((source) => source.uuid === uuid && source.shards.includes(shard))) return true;
+  }
+  return false;
+}
+
+export function withFence(state: ClusterState, job: ReindexJob, now: number): ClusterState {
+  const raisedIn = nextVersion(state);
+  const fence = { raisedIn, deadline: now + job.definition.maxPause };
+  let next = withEntry(state, 'reindexJobs', job.id, { ...job, phase: 'cutting_over', fence });
+  for (const { index: name, uuid } of job.plan.sources) {
+    const index = state.indices.get(name);
+    if (index?.uuid === uuid) next = withIndex(next, { ...index, lastFence: { raisedIn } });
+  }
+  return next;
+}
+
+/** Writes go on in the source, and the job goes back to following them. */
+export function withFenceAborted(job: ReindexJob): ReindexJob {
+  return job.fence ? { ...job, phase: 'catching_up', fence: undefined, abortedFences: job.abortedFences + 1 } : job;
+}
+
+/** The master runs this on every pass, and makes one at `nextFenceDeadline`. */
+export function abortOverdueFences(state: ClusterState, now: number): ClusterState {
+  return state.reindexJobs
+    .values()
+    .filter(({ fence }) => fence && fence.deadline <= now)
+    .reduce((next, job) => withEntry(next, 'reindexJobs', job.id, withFenceAborted(job)), state);
+}
+
+export function nextFenceDeadline({ reindexJobs }: ClusterState): number {
+  return Math.min(...reindexJobs.values().flatMap(({ fence }) => (fence ? [fence.deadline] : [])));
+}

@@ -1,0 +1,147 @@
+import { fromErrorRecord, SherdError } from '../../../base/errors.ts';
+import type { Long } from '../../../base/json.ts';
+import { hashedShard } from '../../../cluster/metadata/hash-routing.ts';
+import { isRangePartitioned, shardOfSource } from '../../../cluster/metadata/range-routing.ts';
+import type { ReindexJob } from '../../../cluster/reindex/job.ts';
+import { plannedIndex } from '../../../cluster/reindex/swap.ts';
+import type { ShardId } from '../../../cluster/routing.ts';
+import type { IndexMetadata } from '../../../cluster/state.ts';
+import { getFromShard, writeShard } from '../../../replication/actions.ts';
+import { sealShard } from '../../../replication/change-log.ts';
+import type { WriteItem, WriteResult } from '../../../shard/documents.ts';
+import { shardOfDocument } from '../../documents/document-routing.ts';
+import type { RoutingContext } from '../../node-context.ts';
+import { callPrimary } from '../../primary-call.ts';
+import { type HitDocument, sourceOf } from '../hit-document.ts';
+import { searchShard } from './shard-search.ts';
+
+interface Placed {
+  readonly shard: number;
+  readonly item: WriteItem;
+}
+
+/** Two source documents that would be one in the destination. */
+export interface Collision {
+  readonly id: string;
+  readonly indices: readonly string[];
+}
+
+/** The index that a job fills. Every write carries the job's epoch, and sets the version that the source had. */
+export class Destination {
+  readonly #node: RoutingContext;
+  readonly #job: ReindexJob;
+  readonly #signal: AbortSignal;
+
+  constructor(node: RoutingContext, job: ReindexJob, signal: AbortSignal) {
+    this.#node = node;
+    this.#job = job;
+    this.#signal = signal;
+  }
+
+  /** Lets the writes under way end, those of earlier epochs too, makes all of them searchable, and counts. */
+  async sealAndCount(): Promise<number> {
+    const [node, signal] = [this.#node, this.#signal];
+    const count = async (shard: number): Promise<number> => {
+      const shardId = this.#shardId(shard);
+      const atLeast = await callPrimary(node, sealShard, { shardId, drain: true }, { signal });
+      const search = { shardId, atLeast, body: { size: 0, track_total_hits: true }, now: node.clock.now() };
+      return (await searchShard(node, search, signal)).total?.value ?? 0;
+    };
+    return (await Promise.all(this.#index.shards.keys().map(count))).reduce((sum, each) => sum + each);
+  }
+
+  /** Gives the ids that were there already. */
+  add(documents: readonly HitDocument[]): Promise<string[]> {
+    return this.#write(documents.map((document) => this.#place(document)));
+  }
+
+  collisionAmong(documents: readonly HitDocument[]): Collision | undefined {
+    const isByRange = isRangePartitioned(this.#index);
+    const homes = Map.groupBy(documents, (one) => `${isByRange ? '' : this.#place(one).shard}/${one.id}`);
+    const crowded = homes.values().find(({ length }) => length > 1);
+    return crowded && { id: crowded[0].id, indices: crowded.map(({ index }) => index) };
+  }
+
+  /** Makes `documents` all that the index has under the ids. Each id comes with the version for a delete to leave. */
+  async replace(versions: ReadonlyMap<string, Long>, documents: readonly HitDocument[]): Promise<void> {
+    const writes = documents.map((document) => this.#place(document));
+    const kept = new Set(writes.map(({ shard, item }) => `${shard}/${item.id}`));
+    const index = this.#index;
+    // With its routing or its range, a document may have changed its shard.
+    const isByIdAlone = !this.#job.definition.keepsRouting && !isRangePartitioned(index);
+    const strays = index.shards.keys().map(async (shard): Promise<Placed[]> => {
+      const mayHold = (id: string): boolean => !isByIdAlone || hashedShard(index, id, undefined) === shard;
+      const items = [...versions.keys().filter((id) => mayHold(id) && !kept.has(`${shard}/${id}`))].map((id) => ({
+        id,
+      }));
+      if (items.length === 0) return [];
+      const request = { shardId: this.#shardId(shard), items, realtime: true };
+      const results = await callPrimary(this.#node, getFromShard, request, { signal: this.#signal });
+      return results.flatMap((result, at) => {
+        if (result.error) throw fromErrorRecord(result.error);
+        if (!result.found) return [];
+        const { id } = items[at];
+        const version = versions.get(id);
+        return { shard, item: { action: 'delete', id, routing: result.routing, version, versionType: 'force' } };
+      });
+    });
+    await this.#write([...writes, ...(await Promise.all(strays)).flat()]);
+  }
+
+  get #index(): IndexMetadata {
+    return plannedIndex(this.#node.cluster.state, this.#job.plan.dest);
+  }
+
+  #shardId(shard: number): ShardId {
+    return { ...this.#job.plan.dest, shard };
+  }
+
+  #place(document: HitDocument): Placed {
+    const { id, version } = document;
+    const index = this.#index;
+    const source = sourceOf(document);
+    const routing = this.#job.definition.keepsRouting ? document.routing : undefined;
+    try {
+      const shard = isRangePartitioned(index) ? shardOfSource(index, source) : shardOfDocument({ index, routing }, id);
+      return { shard, item: { action: 'index', id, routing, source, version, versionType: 'force' } };
+    } catch (error) {
+      throw error instanceof SherdError ? rejection(index.name, id, error) : error;
+    }
+  }
+
+  async #write(writes: readonly Placed[]): Promise<string[]> {
+    const byShard = Map.groupBy(writes, ({ shard }) => shard);
+    const overwritten = Array.from(byShard, ([shard, placed]) =>
+      writeAsJob(
+        this.#node,
+        this.#job,
+        this.#shardId(shard),
+        placed.map(({ item }) => item),
+        this.#signal,
+      ).then((results) =>
+        results.flatMap((result, at) => {
+          const { id } = placed[at].item;
+          if (result.error) throw rejection(this.#job.plan.dest.index, id, fromErrorRecord(result.error));
+          return result.result === 'updated' ? id : [];
+        }),
+      ),
+    );
+    return (await Promise.all(overwritten)).flat();
+  }
+}
+
+export async function writeAsJob(
+  node: RoutingContext,
+  { id, epoch }: ReindexJob,
+  shardId: ShardId,
+  items: readonly WriteItem[],
+  signal: AbortSignal,
+): Promise<WriteResult[]> {
+  const request = { shardId, requestId: node.newId(), items, job: { id, epoch } };
+  return (await callPrimary(node, writeShard, request, { signal })).results;
+}
+
+function rejection(index: string, id: string, cause: SherdError): SherdError {
+  const reason = `index [${index}] rejected document [${id}]: ${cause.message}`;
+  return new SherdError(cause.type, reason, { status: cause.status, details: { index, id }, cause });
+}
