@@ -44,12 +44,19 @@ function compareHits(request, ours, theirs): string | undefined {
 
 function essentials({ _id, _score, sort, fields, matched_queries, inner_hits = {} }) {
   const inner = Object.values(inner_hits).map(({ hits }) => [hits.total, hits.hits.map(essentials)]);
-  return { _id, _score, sort, fields, matched: matched_queries?.toSorted(), inner };
+  return { _id, _score, sort: sort?.map(alikeIfMissing), fields, matched: matched_queries?.toSorted(), inner };
+}
+
+/** OpenSearch sorts a missing integer as the greatest or least of 32 bits, and Elasticsearch as that of 64. */
+function alikeIfMissing(value) {
+  return Math.abs(value) === 2 ** 63 || value === 2 ** 31 - 1 || value === -(2 ** 31) ? Math.sign(value) * Infinity : value;
 }
 
 function compareJson(path: string, ours, theirs): string | undefined {
   if (ours && theirs && typeof ours === 'object' && typeof theirs === 'object') {
     const keys = new Set([...Object.keys(ours), ...Object.keys(theirs)]);
+    // OpenSearch gives some aggregations an empty `meta`.
+    keys.delete('meta');
     return keys
       .values()
       .map((key) => compareJson(`${path}.${key}`, ours[key], theirs[key]))

@@ -38,7 +38,7 @@ async function compare(engines: readonly RestClient[], request: object) {
 
 async function report(engines: readonly RestClient[], request: object, difference: string, replay: string) {
   // A smaller request has to fail in the same way, or shrinking would drift towards requests that are merely invalid.
-  const kindOf = (text = '') => (text.startsWith('outcome') ? text.slice(0, 40) : text !== '');
+  const kindOf = (text = '') => (text.startsWith('outcome') ? text.slice(0, 40) : /\w*(?=[\d. ]*:)/.exec(text)?.[0]);
   const failsAlike = async (candidate: object) =>
     kindOf((await compare(engines, candidate)).difference) === kindOf(difference);
   const smallest = await shrink(request, failsAlike);

@@ -1,4 +1,5 @@
 import type { Dice } from './dice.ts';
+import { addAggregations } from './generators/aggregations.ts';
 import { addOrdering } from './generators/ordering.ts';
 import { addPaging } from './generators/paging.ts';
 import { addQuery } from './generators/queries.ts';
@@ -9,6 +10,7 @@ const GENERATORS: readonly ((dice: Dice, schema: Schema, request: object) => obj
   addQuery,
   addOrdering,
   addPaging,
+  addAggregations,
 ];
 
 export function randomRequest(dice: Dice, schema: Schema): object {

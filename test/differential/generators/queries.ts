@@ -26,12 +26,13 @@ const COMPOUND_QUERIES: Record<string, CompoundGenerator> = {
   bool(dice, _schema, inner) {
     const clauses = (probability: number, most: number) =>
       dice.maybe(probability, () => dice.several(1, most, () => inner()));
+    const should = clauses(0.7, 4);
     return {
       must: clauses(0.4, 2),
-      should: clauses(0.7, 4),
+      should,
       filter: clauses(0.25, 2),
       must_not: clauses(0.25, 2),
-      minimum_should_match: minimumShouldMatch(dice),
+      minimum_should_match: should && minimumShouldMatch(dice),
     };
   },
   nested: (dice, { nested }, inner) =>

@@ -22,6 +22,8 @@ export function luceneSyntax(dice: Dice, schema: Schema, depth = 2): string {
   const value = (field) => JSON.stringify(field.value(dice)).replace(/^-/, '\\-');
   const bound = (field) => (dice.chance(0.2) ? '*' : JSON.stringify(field.value(dice) || 'a'));
   const [field, number] = [schema.pick(dice), schema.pick(dice, 'number')];
+  // OpenSearch scores a range over booleans as a term.
+  const ordered = schema.pick(dice, 'text', 'keyword', 'number', 'date', 'ip');
   const textual = () => dice.option(`${schema.pick(dice, 'text', 'keyword').name}:`) ?? '';
   const clauses = [
     () => textual() + word(dice),
@@ -31,7 +33,7 @@ export function luceneSyntax(dice: Dice, schema: Schema, depth = 2): string {
       textual() +
       dice.pick([wildcardPattern(dice), `${word(dice)}~${dice.pick(['', 1, 2])}`, `/${regexpPattern(dice)}/`]),
     () => `${field.name}:${value(field)}`,
-    () => `${field.name}:${dice.pick('[{'.split(''))}${bound(field)} TO ${bound(field)}${dice.pick(']}'.split(''))}`,
+    () => `${ordered.name}:${dice.pick(['[', '{'])}${bound(ordered)} TO ${bound(ordered)}${dice.pick([']', '}'])}`,
     () => `${number.name}:${dice.pick(['>', '>=', '<', '<='])}${number.value(dice)}`,
     () => dice.pick([`_exists_:${field.name}`, `${field.name}:*`]),
     () => (depth > 0 ? `${textual()}(${luceneSyntax(dice, schema, depth - 1)})` : word(dice)),

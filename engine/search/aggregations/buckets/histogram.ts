@@ -89,13 +89,14 @@ function openHistogram(
       throw illegalArgument(`[${type}] the bound [${bounds.min}] is above [${bounds.max}]`);
     return { min, max };
   };
-  // A bound on times names a bucket as if there were no offset.
+  // Hard bounds, and any bounds on times, name a bucket as if there were no offset.
   const keyAt = (bound?: number) => (bound === undefined ? bound : round(isTime ? bound + options.grid.offset : bound));
   const [extended, hard] = [options.extendedBounds, options.hardBounds].map(resolve);
   if (Number(extended.min) < Number(hard.min) || Number(extended.max) > Number(hard.max)) {
     throw illegalArgument('Extended bounds have to be inside hard bounds');
   }
-  const [min = -Infinity, max = Infinity] = isTime ? [keyAt(hard.min), keyAt(hard.max)] : [hard.min, hard.max];
+  const limitAt = (bound?: number) => (isTime || bound === undefined ? keyAt(bound) : bound + options.grid.offset);
+  const [min = -Infinity, max = Infinity] = [limitAt(hard.min), limitAt(hard.max)];
   const bounded = (value: number): number => {
     const key = round(value);
     return key < min || key > max || (isTime && key === max) ? Number.NaN : key;

@@ -54,10 +54,14 @@ export function extendedStatsOutcome(kind: string, moments: Moments, print: Prin
   }
   const printedBounds = Object.entries(bounds).filter(([, bound]) => Number.isFinite(bound));
   const basic = statsOutcome(kind, moments, print);
+  // One value has no sample variance, which Elasticsearch writes as "NaN" rather than null.
+  const undefinedAsNaN = (own: Record<string, number>) =>
+    Object.fromEntries(Object.entries(own).filter(([, value]) => count > 0 && Number.isNaN(value)));
   const members = {
     ...basic.members,
     ...printedMembers(numbers, print),
-    std_deviation_bounds: printedMembers(bounds, undefined),
+    ...undefinedAsNaN(numbers),
+    std_deviation_bounds: { ...printedMembers(bounds, undefined), ...undefinedAsNaN(bounds) },
     std_deviation_bounds_as_string:
       print && count > 0 ? Object.fromEntries(printedBounds.map(([name, bound]) => [name, print(bound)])) : undefined,
   };

@@ -39,7 +39,7 @@ export const topHits: AggregationType<HitsRequest, TopHits, HitsLayout> = {
     const ranked = partials.flatMap(({ hits }) => hits).sort((a, b) => compareSortValues(sort, a.values, b.values));
     const outcome = {
       total: { value: partials.reduce((sum, { total }) => sum + total, 0), relation: 'eq' as const },
-      maxScore: ranked.reduce((max, { score }) => (max > score ? max : score), Number.NaN),
+      maxScore: ranked.reduce((max, { score }) => Math.max(max, score), ranked[0]?.score ?? Number.NaN),
       hits: ranked.slice(from, from + size).map(({ text }) => text),
     };
     return { kind: type, members: { hits: new RawJson(hitsJson(outcome, layout)) } };

@@ -123,7 +123,7 @@ export class SyntaxLeaves {
     const { analyzeWildcard, rewrite } = this.#options;
     const search = { text, analyzer: this.#analyzer, options: { ...this.#textOptions, fuzzy: { rewrite } } };
     return this.#inEach(name, (field) => {
-      if (analyzeWildcard) return fieldTextPlan(field, 'bool_prefix', search, this.#scope);
+      if (analyzeWildcard) return fieldTextPlan(field, 'prefix', search, this.#scope);
       return prefixPlan(field, this.#normalize(field, text), this.#scope, { rewrite });
     });
   }

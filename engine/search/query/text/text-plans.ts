@@ -10,7 +10,8 @@ import { type Leaves, type Operator, phrasePlan, wordsPlan } from './token-plans
 
 /** Plans for a text that is analysed. They are `undefined` where analysis leaves no token. */
 
-export type TextMode = 'words' | 'bool_prefix' | 'phrase' | 'phrase_prefix';
+/** `bool_prefix` takes the last word for a prefix only if the text ends with it; `prefix` always does. */
+export type TextMode = 'words' | 'prefix' | 'bool_prefix' | 'phrase' | 'phrase_prefix';
 
 export interface TextOptions extends LeafOptions {
   readonly operator?: Operator;
@@ -84,6 +85,7 @@ function analysedPlan(field: FieldType, leaves: Leaves, mode: TextMode, search: 
   const tokens = analyzerFor(field, mode, search)?.tokens(text) ?? [whole];
   if (tokens.length === 0) return undefined;
   if (mode === 'phrase' || mode === 'phrase_prefix') return phrasePlan(tokens, leaves, slop, mode === 'phrase_prefix');
-  const plan = wordsPlan(tokens, leaves, { operator, synonymPhrases, endsInPrefix: mode === 'bool_prefix' });
+  const endsInPrefix = mode === 'prefix' || (mode === 'bool_prefix' && tokens.at(-1)?.end === text.length);
+  const plan = wordsPlan(tokens, leaves, { operator, synonymPhrases, endsInPrefix });
   return withMinimumShouldMatch(plan, options.minimumShouldMatch);
 }

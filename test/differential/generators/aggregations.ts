@@ -1,0 +1,174 @@
+import type { Dice } from '../dice.ts';
+import { NESTED, type Schema, SERIAL } from '../schema.ts';
+import { randomQuery } from './queries.ts';
+
+type Generator = (dice: Dice, schema: Schema) => object;
+
+const ZONES = ['Europe/Berlin', 'America/St_Johns', '+05:30'];
+
+function numbers(dice: Dice, schema: Schema): object {
+  return {
+    field: schema.pick(dice, 'number').name,
+    missing: dice.option(4),
+    script: dice.maybe(0.1, () => '_value * 2'),
+  };
+}
+
+function timeGrid(dice: Dice, schema: Schema): object {
+  const interval = dice.chance(0.6)
+    ? { calendar_interval: dice.pick(['day', 'week', '1M', 'quarter']) }
+    : { fixed_interval: dice.pick(['36h', '7d', '1000m']) };
+  return {
+    field: schema.pick(dice, 'date').name,
+    ...interval,
+    time_zone: dice.option(...ZONES),
+    offset: dice.option('+6h', '-1d'),
+  };
+}
+
+function ranges(dice: Dice, bound: () => unknown): object {
+  const range = (index: number) => {
+    const [from, to] = [bound(), bound()].sort((a, b) => (a < b ? -1 : 1));
+    return { key: dice.option(`r${index}`), from: dice.maybe(0.7, () => from), to: dice.maybe(0.7, () => to) };
+  };
+  return { ranges: dice.several(1, 3, range) };
+}
+
+/** Percentiles are left out: the peer estimates them even over few values. */
+const METRICS: Record<string, Generator> = {
+  avg: numbers,
+  sum: numbers,
+  min: (dice, schema) => ({ field: schema.pick(dice, 'number', 'date').name }),
+  max: numbers,
+  stats: (dice, schema) => ({ field: schema.pick(dice, 'number', 'date').name }),
+  extended_stats: (dice, schema) => ({
+    field: schema.fields.find(({ name }) => name.endsWith('count')).name,
+    sigma: dice.option(3),
+  }),
+  value_count: (dice, schema) => ({ field: schema.pick(dice, 'keyword', 'number', 'ip').name }),
+  cardinality: (dice, schema) => ({ field: schema.pick(dice, 'keyword', 'boolean', 'ip').name }),
+  weighted_avg: (dice, schema) => ({ value: { field: schema.pick(dice, 'number').name }, weight: { field: SERIAL, missing: 2 } }),
+};
+
+const BUCKETS: Record<string, Generator> = {
+  terms(dice, schema) {
+    const { name, family, value } = schema.pick(dice, 'keyword', 'number', 'date', 'boolean', 'ip');
+    return {
+      field: name,
+      size: dice.option(1, 3, 50),
+      shard_size: dice.option(4),
+      order: dice.option({ _key: 'desc' }, { _count: 'asc' }, { m: 'desc' }),
+      min_doc_count: dice.option(2),
+      missing: dice.maybe(0.2, () => value(dice)),
+      exclude: family === 'keyword' ? dice.option<unknown>('r.*', ['blue']) : undefined,
+      collect_mode: dice.option('breadth_first'),
+      show_term_doc_count_error: dice.option(true),
+    };
+  },
+  date_histogram: (dice, schema) => ({
+    ...timeGrid(dice, schema),
+    min_doc_count: dice.option(1, 3),
+    format: dice.option('yyyy-MM-dd HH:mm'),
+    extended_bounds: dice.option({ min: Date.UTC(2024, 1, 1), max: Date.UTC(2024, 4, 9) }),
+  }),
+  histogram: (dice, schema) => ({
+    field: schema.pick(dice, 'number').name,
+    interval: dice.pick([2.5, 10]),
+    offset: dice.option(1),
+    keyed: dice.option(true),
+    order: dice.option({ _count: 'desc' }, { m: 'asc' }),
+    ...dice.option({ extended_bounds: { min: -20, max: 45 } }, { hard_bounds: { min: 0, max: 20 } }),
+  }),
+  filter: (dice, schema) => randomQuery(dice, schema, 0),
+  range(dice, schema) {
+    const { name, value } = schema.pick(dice, 'number');
+    return { field: name, ...ranges(dice, () => Math.round(Number(value(dice)))) };
+  },
+  filters: (dice, schema) => ({
+    filters: { b: randomQuery(dice, schema, 0), a: randomQuery(dice, schema, 0) },
+    other_bucket: dice.option(true),
+  }),
+  date_range(dice, schema) {
+    const { name, value } = schema.pick(dice, 'date');
+    return { field: name, time_zone: dice.option(...ZONES), ...ranges(dice, () => String(value(dice)).slice(0, 10)) };
+  },
+  missing: (dice, schema) => ({ field: schema.pick(dice, 'keyword', 'number', 'date').name }),
+  auto_date_histogram: (dice, schema) => ({ field: schema.pick(dice, 'date').name, buckets: dice.option(1, 4, 30) }),
+};
+
+function composite(dice: Dice, schema: Schema): object {
+  // OpenSearch counts a document once for each of its numbers in a bucket, and Elasticsearch once.
+  const single = (family) => schema.fields.find((field) => field.family === family && !field.multiValued)?.name ?? SERIAL;
+  const source = (index: number) => {
+    const [type, body] = dice.pick([
+      ['terms', { field: dice.pick(['tag', 'host', single('number'), single('boolean')]) }],
+      ['histogram', { field: single('number'), interval: 5 }],
+      ['date_histogram', { ...timeGrid(dice, schema), field: single('date') }],
+    ]);
+    return { [`s${index}`]: { [type]: { ...body, order: dice.option('desc'), missing_bucket: dice.option(true) } } };
+  };
+  const group = { g: { terms: { field: 'group', order: dice.option('desc') } } };
+  const paged = {
+    sources: [group, { n: { terms: { field: SERIAL } } }],
+    after: { g: 'green', n: dice.integer(0, 99) },
+  };
+  return { size: dice.option(3, 100), ...(dice.chance(0.3) ? paged : { sources: dice.several(1, 3, source) }) };
+}
+
+/** These read the metric `m` of each bucket. */
+function pipeline(dice: Dice, parent: string): object {
+  const input = { buckets_path: 'm', gap_policy: dice.option('insert_zeros') };
+  const scripted = { ...input, buckets_path: { m: 'm', n: '_count' } };
+  const series = [
+    { derivative: input },
+    { cumulative_sum: { buckets_path: 'm' } },
+    { serial_diff: { ...input, lag: 2 } },
+  ];
+  return dice.pick([
+    { bucket_script: { ...scripted, script: 'params.m * 2 + params.n' } },
+    { bucket_selector: { ...scripted, script: 'params.m > params.n' } },
+    { bucket_sort: { from: 1, size: 3 } },
+    ...(parent === 'date_histogram' ? series : []),
+  ]);
+}
+
+function randomAggregations(dice: Dice, schema: Schema, depth: number): object {
+  const metric = () => {
+    const [type, generate] = dice.pick(Object.entries(METRICS));
+    return { [type]: generate(dice, schema) };
+  };
+  if (depth === 0 || dice.chance(0.25)) return { a: metric() };
+  if (schema.nested && dice.chance(0.25)) {
+    const back = { reverse_nested: {}, aggs: randomAggregations(dice, schema, 0) };
+    const byTag = { terms: { field: `${NESTED}.tag` }, aggs: { back } };
+    return { a: { nested: { path: NESTED }, aggs: { ...randomAggregations(dice, schema.nested, depth - 1), byTag } } };
+  }
+  const [type, generate] = dice.pickSkewed(Object.entries(BUCKETS));
+  const isList = type !== 'filter' && type !== 'missing';
+  const aggs = {
+    m: { max: { field: schema.pick(dice, 'number').name, missing: 0 } },
+    ...dice.maybe(0.6, () => randomAggregations(dice, schema, type === 'auto_date_histogram' ? 0 : depth - 1)),
+    p: isList ? dice.maybe(0.25, () => pipeline(dice, type)) : undefined,
+  };
+  const sibling = dice.pick(['avg_bucket', 'max_bucket', 'sum_bucket', 'stats_bucket', 'percentiles_bucket']);
+  return {
+    a: { [type]: generate(dice, schema), aggs },
+    s: isList ? dice.maybe(0.2, () => ({ [sibling]: { buckets_path: 'a>m' } })) : undefined,
+  };
+}
+
+export function addAggregations(dice: Dice, schema: Schema): object {
+  const inner = () => randomAggregations(dice, schema, 1);
+  const topHits = { top_hits: { size: 2, sort: [{ [SERIAL]: 'desc' }], _source: false } };
+  const special = [
+    () => ({
+      c: { composite: composite(dice, schema), aggs: dice.maybe(0.5, () => randomAggregations(dice, schema, 0)) },
+    }),
+    () => ({ g: { global: {}, aggs: inner() } }),
+    () => ({ t: { terms: { field: 'tag' }, aggs: { topHits } } }),
+    () => ({ t: { terms: { field: 'tag' } }, h: { date_histogram: timeGrid(dice, schema) } }),
+  ];
+  return {
+    aggs: dice.maybe(0.4, () => (dice.chance(0.3) ? dice.pick(special)() : randomAggregations(dice, schema, 2))),
+  };
+}
