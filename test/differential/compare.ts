@@ -49,7 +49,9 @@ function essentials({ _id, _score, sort, fields, matched_queries, inner_hits = {
 
 /** OpenSearch sorts a missing integer as the greatest or least of 32 bits, and Elasticsearch as that of 64. */
 function alikeIfMissing(value) {
-  return Math.abs(value) === 2 ** 63 || value === 2 ** 31 - 1 || value === -(2 ** 31) ? Math.sign(value) * Infinity : value;
+  return Math.abs(value) === 2 ** 63 || value === 2 ** 31 - 1 || value === -(2 ** 31)
+    ? Math.sign(value) * Infinity
+    : value;
 }
 
 function compareJson(path: string, ours, theirs): string | undefined {

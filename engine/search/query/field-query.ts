@@ -12,7 +12,8 @@ export function openFieldQuery(body: JsonObject, type: string, valueKey: string)
   }
   const [field, options] = entries[0] ?? [];
   if (!field) throw illegalArgument('field name is null or empty');
-  if (isJsonArray(options)) throw new SherdError('parsing_exception', `[${type}] query does not support array of values`);
+  if (isJsonArray(options))
+    throw new SherdError('parsing_exception', `[${type}] query does not support array of values`);
   return [field, new ObjectReader(isJsonObject(options) ? options : { [valueKey]: options }, type)];
 }
 
@@ -28,7 +29,8 @@ export function asFieldValue(value: JsonValue, reader: ObjectReader, key: string
 
 export function readAtLeast(reader: ObjectReader, key: string, least: number): number | undefined {
   const value = reader.integer(key);
-  if (value !== undefined && value < least) throw reader.error(`[${key}] must be at least ${least}, but was [${value}]`);
+  if (value !== undefined && value < least)
+    throw reader.error(`[${key}] must be at least ${least}, but was [${value}]`);
   return value;
 }
 

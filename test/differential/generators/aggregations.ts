@@ -47,7 +47,10 @@ const METRICS: Record<string, Generator> = {
   }),
   value_count: (dice, schema) => ({ field: schema.pick(dice, 'keyword', 'number', 'ip').name }),
   cardinality: (dice, schema) => ({ field: schema.pick(dice, 'keyword', 'boolean', 'ip').name }),
-  weighted_avg: (dice, schema) => ({ value: { field: schema.pick(dice, 'number').name }, weight: { field: SERIAL, missing: 2 } }),
+  weighted_avg: (dice, schema) => ({
+    value: { field: schema.pick(dice, 'number').name },
+    weight: { field: SERIAL, missing: 2 },
+  }),
 };
 
 const BUCKETS: Record<string, Generator> = {
@@ -98,12 +101,13 @@ const BUCKETS: Record<string, Generator> = {
 
 function composite(dice: Dice, schema: Schema): object {
   // OpenSearch counts a document once for each of its numbers in a bucket, and Elasticsearch once.
-  const single = (family) => schema.fields.find((field) => field.family === family && !field.multiValued)?.name ?? SERIAL;
+  const single = (family) =>
+    schema.fields.find((field) => field.family === family && !field.multiValued)?.name ?? SERIAL;
   const source = (index: number) => {
     const [type, body] = dice.pick([
       ['terms', { field: dice.pick(['tag', 'host', single('number'), single('boolean')]) }],
       ['histogram', { field: single('number'), interval: 5 }],
-      ['date_histogram', { ...timeGrid(dice, schema), field: single('date') }],
+      ...(single('date') === SERIAL ? [] : [['date_histogram', timeGrid(dice, schema)]]),
     ]);
     return { [`s${index}`]: { [type]: { ...body, order: dice.option('desc'), missing_bucket: dice.option(true) } } };
   };
@@ -157,7 +161,9 @@ function randomAggregations(dice: Dice, schema: Schema, depth: number): object {
   };
 }
 
-export function addAggregations(dice: Dice, schema: Schema): object {
+export function addAggregations(dice: Dice, schema: Schema, request): object {
+  // OpenSearch leaves the documents before `search_after` out of some aggregations.
+  if (request.search_after) return {};
   const inner = () => randomAggregations(dice, schema, 1);
   const topHits = { top_hits: { size: 2, sort: [{ [SERIAL]: 'desc' }], _source: false } };
   const special = [

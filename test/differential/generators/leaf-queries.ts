@@ -81,7 +81,8 @@ export const LEAF_QUERIES: Record<string, LeafGenerator> = {
     };
   },
   terms(dice, schema, common) {
-    const field = schema.pick(dice);
+    // OpenSearch scores one boolean as a term, where Elasticsearch gives a constant.
+    const field = schema.pick(dice, 'text', 'keyword', 'number', 'date', 'ip');
     return {
       [field.name]: dice.several(0, 4, () => (field.family === 'text' ? word(dice) : field.value(dice))),
       ...common,

@@ -43,9 +43,11 @@ export const terms: AggregationType<TermsOptions, TermsPartial> = {
       counts.reduce((sum, each) => sum + each.docCount, 0);
     const elsewhere = partials.reduce((sum, partial) => sum + partial.otherDocCount, 0);
 
-    const errors = partials.length > 1 ? partials.map((partial) => errorOf(partial, options)) : [];
-    const sumErrors = (some: readonly number[]): number =>
-      errors.includes(UNKNOWN_ERROR) ? UNKNOWN_ERROR : some.reduce((sum, error) => sum + error, 0);
+    const errors = partials.map((partial) => errorOf(partial, options));
+    const sumErrors = (some: readonly number[]): number => {
+      if (errors.includes(UNKNOWN_ERROR)) return UNKNOWN_ERROR;
+      return partials.length > 1 ? some.reduce((sum, error) => sum + error, 0) : 0;
+    };
     const keysByShard = options.showsErrors
       ? partials.map(({ buckets }) => new Set(buckets.map(({ key }) => key)))
       : [];

@@ -92,13 +92,15 @@ class TopHitsAggregator implements Aggregator<TopHits, HitsLayout> {
 
   partials(owners: readonly number[]): TopHits[] {
     const { searcher, nestedPath, memory, run } = this.#scope;
+    const { query, postFilter, rescorePlans } = run.search;
     const render = hitRenderer({
       searcher,
       request: this.#request.fetch,
       scope: nestedPath,
       sortKeys: this.#request.sort && this.#keys,
-      query: () => run.search.query,
-      annotatedPlans: () => (nestedPath === undefined ? [run.search.query] : []),
+      query: () => query,
+      annotatedPlans: () =>
+        nestedPath === undefined ? [query, ...(postFilter ? [postFilter] : []), ...rescorePlans] : [],
       explain: ({ segment, doc }) => searcher.weigh(run.search.plan, true).explain(segment, segment.reader.rootOf(doc)),
       totalAsInteger: this.layout.totalAsInteger,
     });

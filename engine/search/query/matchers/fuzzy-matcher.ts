@@ -50,7 +50,8 @@ export class FuzzyMatcher implements TermMatcher {
     this.#highest = new Int32Array(rows).map((_, row) =>
       Math.max(-1, ...this.#text.slice(Math.max(0, row - maxEdits - 1), row + maxEdits + 1)),
     );
-    for (let column = 0; column <= maxEdits; column++) this.#table[this.#cell(prefixLength, prefixLength + column)] = column;
+    for (let column = 0; column <= maxEdits; column++)
+      this.#table[this.#cell(prefixLength, prefixLength + column)] = column;
   }
 
   test(bytes: Uint8Array, length: number): number {
@@ -93,7 +94,11 @@ export class FuzzyMatcher implements TermMatcher {
     const text = this.#text;
     const canSwap = transpositions && row > prefixLength + 1;
     let least = maxEdits + 1;
-    for (let column = Math.max(prefixLength, row - maxEdits); column <= Math.min(text.length, row + maxEdits); column++) {
+    for (
+      let column = Math.max(prefixLength, row - maxEdits);
+      column <= Math.min(text.length, row + maxEdits);
+      column++
+    ) {
       const cell = this.#cell(row, column);
       const diagonal = cell - this.#rowSize;
       const replace = table[diagonal] + (text[column - 1] === character ? 0 : 1);

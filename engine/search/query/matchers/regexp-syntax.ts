@@ -84,7 +84,8 @@ class RegexpParser {
   #sequence(): Expression {
     const closers = this.#operators.includes('&') ? ')|&' : ')|';
     const parts = [this.#repetition()];
-    while (this.#at < this.#pattern.length && !closers.includes(this.#pattern[this.#at])) parts.push(this.#repetition());
+    while (this.#at < this.#pattern.length && !closers.includes(this.#pattern[this.#at]))
+      parts.push(this.#repetition());
     return sequence(parts);
   }
 

@@ -132,7 +132,8 @@ export class LuceneLexer {
     const start = this.#at++;
     const delimiter = this.#text[start];
     while (this.#at < this.#text.length && this.#text[this.#at] !== delimiter) this.#skipCharacter();
-    if (this.#at++ >= this.#text.length) throw new QuerySyntaxError(`The ${delimiter} at column ${start} is never closed.`);
+    if (this.#at++ >= this.#text.length)
+      throw new QuerySyntaxError(`The ${delimiter} at column ${start} is never closed.`);
     return kind;
   }
 
@@ -159,7 +160,9 @@ export function unescapeText(text: string): string {
   return text.replace(/\\(?:u([\da-fA-F]{4})|([^u])|u?)/g, (written, code?: string, plain?: string) => {
     if (code) return String.fromCharCode(Number.parseInt(code, 16));
     if (plain) return plain;
-    throw new QuerySyntaxError(written === '\\' ? 'Term can not end with escape character.' : 'Truncated Unicode escape sequence.');
+    throw new QuerySyntaxError(
+      written === '\\' ? 'Term can not end with escape character.' : 'Truncated Unicode escape sequence.',
+    );
   });
 }
 

@@ -4,7 +4,14 @@ import { bool, boosted, type Plan } from '../../plan.ts';
 import { parseFuzziness } from '../fuzziness.ts';
 import type { Operator } from '../text/token-plans.ts';
 import { subtractFromAll } from '../types/bool.ts';
-import { LuceneLexer, rangeBounds, type SyntaxToken, QuerySyntaxError, type TokenKind, unescapeText } from './lucene-lexer.ts';
+import {
+  LuceneLexer,
+  QuerySyntaxError,
+  rangeBounds,
+  type SyntaxToken,
+  type TokenKind,
+  unescapeText,
+} from './lucene-lexer.ts';
 import { type FieldName, MAX_SYNTAX_DEPTH, type SyntaxLeaves } from './syntax-leaves.ts';
 
 interface Clause {
@@ -44,7 +51,8 @@ class LuceneParser {
   }
 
   #query(field: FieldName, closer: TokenKind): Plan | undefined {
-    if (++this.#depth > MAX_SYNTAX_DEPTH) throw new QuerySyntaxError(`More than ${MAX_SYNTAX_DEPTH} levels of parentheses.`);
+    if (++this.#depth > MAX_SYNTAX_DEPTH)
+      throw new QuerySyntaxError(`More than ${MAX_SYNTAX_DEPTH} levels of parentheses.`);
     const clauses: Clause[] = [];
     const first = this.#step(field, clauses, true);
     while (!this.#tokens.take(closer)) this.#step(field, clauses, false);
@@ -53,7 +61,9 @@ class LuceneParser {
     if (clauses.length === 1 && first) return first;
     const occurring = (occur: Clause['occur']): Plan[] =>
       clauses.filter((clause) => clause.occur === occur).map((clause) => clause.plan);
-    return subtractFromAll(bool({ must: occurring('must'), should: occurring('should'), mustNot: occurring('mustNot') }));
+    return subtractFromAll(
+      bool({ must: occurring('must'), should: occurring('should'), mustNot: occurring('mustNot') }),
+    );
   }
 
   /** Adds the next clauses, and returns their plan unless a modifier applies to it. */
@@ -86,7 +96,8 @@ class LuceneParser {
     while (this.#isFreeTerm(0)) text += ` ${this.#tokens.next().text}`;
     const plan = this.#text(field, unescapeText(text));
     const parts = plan?.kind === 'bool' ? [...plan.must, ...plan.should] : [plan];
-    for (const part of parts) if (part) clauses.push({ occur: this.#operator === 'and' ? 'must' : 'should', plan: part });
+    for (const part of parts)
+      if (part) clauses.push({ occur: this.#operator === 'and' ? 'must' : 'should', plan: part });
     return plan;
   }
 

@@ -89,7 +89,9 @@ export class FieldLeaves implements Leaves {
   #requireText(queryType: string): void {
     const { family, name, type } = this.#field;
     if (family === 'text') return;
-    throw illegalArgument(`Can only use ${queryType} queries on text fields - not on [${name}] which is of type [${type}]`);
+    throw illegalArgument(
+      `Can only use ${queryType} queries on text fields - not on [${name}] which is of type [${type}]`,
+    );
   }
 
   #leniently(build: () => Plan): Plan {

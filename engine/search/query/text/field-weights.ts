@@ -54,6 +54,7 @@ function parseFieldPattern(text: string): FieldPattern {
   const caret = text.indexOf('^');
   if (caret < 0) return { pattern: text, weight: 1 };
   const weight = asNumber(text.slice(caret + 1));
-  if (weight === undefined || weight < 0) throw illegalArgument(`the boost in [${text}] must be a number, and not negative`);
+  if (weight === undefined || weight < 0)
+    throw illegalArgument(`the boost in [${text}] must be a number, and not negative`);
   return { pattern: text.slice(0, caret), weight };
 }

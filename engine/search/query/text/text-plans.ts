@@ -45,7 +45,12 @@ export function tieBreakerOf(strategy: Strategy, options: TextOptions): number {
   return options.tieBreaker ?? STRATEGIES[strategy].tieBreaker;
 }
 
-export function fieldTextPlan(field: FieldType, mode: TextMode, search: TextSearch, scope: QueryScope): Plan | undefined {
+export function fieldTextPlan(
+  field: FieldType,
+  mode: TextMode,
+  search: TextSearch,
+  scope: QueryScope,
+): Plan | undefined {
   return analysedPlan(field, new FieldLeaves(field, scope, search.options), mode, search);
 }
 
