@@ -1,4 +1,5 @@
 import { Pool } from 'undici';
+import type { Server } from './server.ts';
 
 const CONNECTIONS = 16;
 
@@ -11,10 +12,15 @@ export interface Request {
 /** A search engine that answers over HTTP. */
 export class Engine {
   readonly name: string;
+  /** Its process, if the benchmark started it. */
+  readonly server: Server | undefined;
+  /** The indices that this run has loaded, or was told to reuse. */
+  readonly indices = new Set<string>();
   readonly #pool: Pool;
 
-  constructor(name: string, url: string) {
+  constructor(name: string, url: string, server?: Server) {
     this.name = name;
+    this.server = server;
     this.#pool = new Pool(url, { connections: CONNECTIONS, headersTimeout: 0, bodyTimeout: 0 });
   }
 

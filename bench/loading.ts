@@ -1,21 +1,21 @@
 import { setTimeout } from 'node:timers/promises';
-import type { Bulk } from './corpus.ts';
+import { type Bulk, countDocuments, type IndexPlan } from './corpora/corpus.ts';
 import type { Engine } from './engine.ts';
 
 const BULK_CLIENTS = 4;
 const POLL_MILLISECONDS = 250;
 
-export interface IndexPlan {
-  readonly name: string;
-  readonly shards: number;
-  readonly mappings: object;
-}
-
 interface MergeStats {
   readonly _all: { readonly primaries: { readonly merges: { readonly current: number } } };
 }
 
+export async function listIndices(engine: Engine, prefix: string): Promise<string[]> {
+  const indices = await engine.json<{ index: string }[]>('GET', `/_cat/indices/${prefix}-*?h=index&format=json`);
+  return indices.map(({ index }) => index);
+}
+
 export async function deleteIndex(engine: Engine, index: string): Promise<void> {
+  engine.indices.delete(index);
   await engine.json('DELETE', `/${index}?ignore_unavailable=true`);
 }
 
@@ -40,11 +40,8 @@ export async function load(engine: Engine, { name, shards, mappings }: IndexPlan
   if (count !== countDocuments(bulks))
     throw new Error(`${engine.name} has ${count} of ${countDocuments(bulks)} documents`);
   await settle(engine, name);
+  engine.indices.add(name);
   return seconds;
-}
-
-function countDocuments(bulks: readonly Bulk[]): number {
-  return bulks.reduce((sum, { docCount }) => sum + docCount, 0);
 }
 
 /** Waits for merges to end, so that they do not run in another engine's turn, and flushes. */

@@ -1,7 +1,9 @@
-import { type Corpus, readLines } from './corpus.ts';
+import { readLines } from './corpora/corpus.ts';
+import type { Engine } from './engine.ts';
 import { pick, seededFractions } from './random.ts';
 
 const DRAWN_PER_CLASS = 240;
+const SAMPLE_SIZE = 2000;
 
 /** The classes that are timed, by the first tag of a query in a file. */
 const CLASS_OF_TAG = new Map([
@@ -18,6 +20,10 @@ export interface Query {
   readonly queryClass: string | undefined;
 }
 
+interface Sample {
+  readonly docs: readonly { readonly _source?: { readonly text?: unknown } }[];
+}
+
 /** Lines of `{"query": "+a +b", "tags": ["intersection"]}`. The words of its queries also make a class of terms. */
 export async function readQueries(path: string): Promise<Query[]> {
   const queries: Query[] = [];
@@ -32,9 +38,12 @@ export async function readQueries(path: string): Promise<Query[]> {
 }
 
 /** Words as often as the documents use them, common ones included, so every query has a match. */
-export function drawQueries({ sample }: Corpus): Query[] {
+export async function drawQueries(engine: Engine, index: string): Promise<Query[]> {
   const random = seededFractions(3);
-  const texts = sample.map((document) => wordsOf(String(JSON.parse(document).text ?? '')));
+  const { count } = await engine.json<{ count: number }>('GET', `/${index}/_count`);
+  const ids = new Set(Array.from({ length: SAMPLE_SIZE }, () => String(Math.floor(random() * count))));
+  const { docs } = await engine.json<Sample>('POST', `/${index}/_mget`, { ids: [...ids] });
+  const texts = docs.map(({ _source }) => wordsOf(String(_source?.text ?? '')));
   const usable = texts.filter((words) => words.length >= 3);
   if (usable.length === 0) throw new Error('the documents have no field "text" of three words or more');
   const scattered = (words: string[], count: number) => Array.from({ length: count }, () => pick(words, random()));

@@ -1,24 +1,25 @@
-import type { Corpus } from './corpus.ts';
+import type { Corpus } from './corpora/corpus.ts';
 import type { Engine } from './engine.ts';
-import { type IndexPlan, load } from './loading.ts';
+import { load } from './loading.ts';
 import type { Query } from './queries.ts';
 
 /** What the rows of one run share. */
 export interface Workload {
   /** Sherd first. */
   readonly engines: readonly Engine[];
-  readonly index: IndexPlan;
-  readonly corpus: Corpus;
+  readonly corpora: { readonly dictionary: Corpus; readonly manuals: Corpus; readonly logs: Corpus };
+  /** Those of `--queries`. */
   readonly queries: readonly Query[];
   /** How often each measurement is repeated. */
   readonly rounds: number;
-  /** The engines whose index holds the whole corpus. */
-  readonly loaded: Set<Engine>;
+  /** A row that makes an index of its own starts its name with this and a dash, so that it is deleted in the end. */
+  readonly prefix: string;
 }
 
-export async function ensureLoaded({ engines, index, corpus, loaded }: Workload): Promise<void> {
+/** Loads the corpus into the engines that lack it, and returns the name of its index. */
+export async function ensureLoaded({ engines }: Workload, corpus: Corpus): Promise<string> {
   for (const engine of engines) {
-    if (!loaded.has(engine)) await load(engine, index, corpus.bulks);
-    loaded.add(engine);
+    if (!engine.indices.has(corpus.index.name)) await load(engine, corpus.index, await corpus.bulks());
   }
+  return corpus.index.name;
 }

@@ -5,8 +5,7 @@ import type { Measurement } from './row.ts';
 
 /** Sums the live segments, since an index's store size also counts merged files that are yet to be deleted. */
 export async function* disk(workload: Workload): AsyncIterable<Measurement> {
-  await ensureLoaded(workload);
-  const { name } = workload.index;
+  const name = await ensureLoaded(workload, workload.corpora.dictionary);
   const values = await takeTurns(workload.engines, 0, async (engine) => {
     await engine.json('POST', `/${name}/_forcemerge?max_num_segments=1`);
     await settle(engine, name);
