@@ -1,5 +1,18 @@
+import { needsEveryShard } from './aggregations/shard-aggregator.ts';
 import type { Plan } from './plan.ts';
+import type { Query } from './query/query.ts';
+import type { SearchRequest } from './request.ts';
 import type { SearchSegment } from './search-segment.ts';
+
+/** Whether the reply also draws on documents that the query does not match, so that no shard may be spared. */
+export function looksBeyondMatches({ aggregations }: SearchRequest): boolean {
+  return aggregations !== undefined && needsEveryShard(aggregations);
+}
+
+/** The query, if a shard that cannot match it adds nothing to the reply. */
+export function narrowingQuery(request: SearchRequest): Query | undefined {
+  return looksBeyondMatches(request) ? undefined : request.query;
+}
 
 /** False where the plan certainly matches nothing, judging by the least and greatest value of each column. */
 export function mayMatch(plan: Plan, segments: readonly SearchSegment[]): boolean {

@@ -1,5 +1,4 @@
-import { needsEveryShard } from './aggregations/shard-aggregator.ts';
-import { mayMatch } from './can-match.ts';
+import { looksBeyondMatches, mayMatch } from './can-match.ts';
 import type { Explanation } from './explanation.ts';
 import { fetchHits } from './fetch/fetch-hits.ts';
 import { describePlan } from './query/describe-plan.ts';
@@ -13,9 +12,7 @@ import type { SearchRuntime, ShardView } from './shard-view.ts';
 /** False only where the shard certainly adds nothing to the answer. It reads no postings. */
 export function canMatchPhase(view: ShardView, request: ShardSearchRequest, runtime: SearchRuntime): boolean {
   const search = new ShardSearch(view, request, runtime);
-  const { aggregations } = request.request;
-  if (aggregations && needsEveryShard(aggregations)) return true;
-  return mayMatch(search.plan, search.searcher.segments);
+  return looksBeyondMatches(request.request) || mayMatch(search.plan, search.searcher.segments);
 }
 
 export function dfsPhase(view: ShardView, request: ShardSearchRequest, runtime: SearchRuntime): TermStatistics {

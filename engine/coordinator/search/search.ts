@@ -2,6 +2,7 @@ import { checkBlocks } from '../../cluster/metadata/blocks.ts';
 import { allowPartialResults } from '../../cluster/metadata/serving-settings.ts';
 import { writeBlock } from '../../cluster/metadata/settings.ts';
 import { type ClusterState, settingsOf } from '../../cluster/state.ts';
+import { narrowingQuery } from '../../search/can-match.ts';
 import { expandGroups } from '../../search/collapse-groups.ts';
 import type { HitPosition, SearchRequest } from '../../search/request.ts';
 import type { NodeContext } from '../node-context.ts';
@@ -44,7 +45,7 @@ export async function search(node: NodeContext, given: Search, watch: SearchWatc
     return searchHeld(node, resolved, { pointInTime, terms, now }, watch);
   }
   const { state, node: local } = node.cluster;
-  const scoped = resolveShards(state, resolved, now, node.routingTraffic, resolved.request.query);
+  const scoped = resolveShards(state, resolved, now, node.routingTraffic, narrowingQuery(resolved.request));
   checkPreference(state, local.id, scoped, resolved.preference);
   const shards = toSearchShards(scoped, resolveBoosts(state, resolved.request, resolved.selection, now));
   return searchShards(node, resolved, shards, { now }, watch);

@@ -41,15 +41,23 @@ export const scriptScoreQuery: QueryType<ScriptScoreQuery> = {
         const compute = scoring.open(document);
         const scoreOf = (doc: number, score: number): number => {
           document.doc = doc;
-          return Math.fround(Math.fround(compute(score)) * boost);
+          return Math.fround(compute(score));
         };
         return {
           score(doc, score) {
-            const result = scoreOf(doc, score);
+            const result = Math.fround(scoreOf(doc, score) * boost);
             return result < least ? Number.NaN : result;
           },
-          explain: (doc, input) =>
-            explained(scoreOf(doc, input.value), scoring.description, [explained(input.value, '_score: ', [input])]),
+          explain(doc, input) {
+            const own = explained(scoreOf(doc, input.value), scoring.description, [
+              explained(input.value, '_score: ', [input]),
+            ]);
+            if (boost === 1) return own;
+            return explained(Math.fround(own.value * boost), 'Boosted score, product of:', [
+              explained(boost, 'boost'),
+              own,
+            ]);
+          },
         };
       },
     };
