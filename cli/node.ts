@@ -2,10 +2,12 @@ import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { hostname } from 'node:os';
 import { setTimeout as delay } from 'node:timers/promises';
-import { Command, InvalidArgumentError } from 'commander';
+import { Command, InvalidArgumentError, Option } from 'commander';
 import { splitList } from '../engine/base/setting.ts';
 import { parseDuration } from '../engine/base/units.ts';
+import { isFinished, JOB_ATTRIBUTE } from '../engine/cluster/reindex/job.ts';
 import { TIERS, type Tier } from '../engine/cluster/state.ts';
+import type { RunningNode } from '../engine/node/node.ts';
 import { type NodeFlags, nodeOptions, parsePort, withNodeFlags } from './node-flags.ts';
 import { createLogger, stopOnSignal } from './process.ts';
 import { addressOf, type TransportFlags, transportTls, withTransportFlags } from './transport-flags.ts';
@@ -19,6 +21,7 @@ interface MemberFlags extends NodeFlags, TransportFlags {
   readonly tiers?: readonly Tier[];
   readonly probePort?: number;
   readonly stopDelay?: number;
+  readonly reindexJob?: string;
 }
 
 const EVERY_INTERFACE = ['0.0.0.0', '::'];
@@ -35,7 +38,14 @@ export const nodeCommand = withTransportFlags(withNodeFlags(new Command('node'))
   .option('--stop-delay <duration>', 'how long to go on serving after a signal, while clients move', (text) =>
     parseDuration(text, '--stop-delay'),
   )
+  .addOption(
+    new Option(
+      '--reindex-job <id>',
+      'hold no data, run the live reindex of a ReindexJob, and exit when it ends',
+    ).conflicts('tiers'),
+  )
   .action(async (flags: MemberFlags) => {
+    const { reindexJob } = flags;
     const logger = createLogger(flags.name, flags.logLevel);
     const options = nodeOptions(flags, logger);
     const tls = transportTls(flags, logger);
@@ -46,8 +56,8 @@ export const nodeCommand = withTransportFlags(withNodeFlags(new Command('node'))
     const node = await startMemberNode({
       ...options,
       publishHost,
-      attributes: flags.attribute ?? {},
-      tiers: flags.tiers ?? TIERS,
+      attributes: { ...flags.attribute, ...(reindexJob && { [JOB_ATTRIBUTE]: reindexJob }) },
+      tiers: reindexJob ? [] : (flags.tiers ?? TIERS),
       masters: flags.master,
       endpoint: { host: flags.host, port: flags.transportPort },
       publishedAddress: (port) => addressOf(publishHost, flags.publishPort ?? port),
@@ -63,7 +73,25 @@ export const nodeCommand = withTransportFlags(withNodeFlags(new Command('node'))
       await once(probe.listen(flags.probePort, flags.host), 'listening');
     }
     announceReady(logger, Number(node.url.split(':').at(-1)), { url: node.url, data: options.dataDirectory });
+    if (reindexJob) await exitWithJob(node, reindexJob);
   });
+
+async function exitWithJob({ context: { cluster, logger, stopping }, stop }: RunningNode, id: string): Promise<void> {
+  const ended = cluster.waitFor(({ reindexJobs }) => {
+    const job = reindexJobs.get(id);
+    return !job || isFinished(job);
+  });
+  await ended.catch(() => {});
+  if (stopping.aborted) return;
+  const job = cluster.state.reindexJobs.get(id);
+  const succeeded = job?.phase === 'succeeded';
+  logger[succeeded ? 'info' : 'error'](
+    { job: id, progress: job?.progress, failure: job?.failure },
+    `the job ${job ? `has ${job.phase}` : 'was deleted'}`,
+  );
+  await stop();
+  process.exit(succeeded ? 0 : 1);
+}
 
 function parseAddresses(text: string): string[] {
   const addresses = splitList(text);

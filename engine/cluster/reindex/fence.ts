@@ -1,6 +1,6 @@
 import type { ShardId } from '../routing.ts';
 import { type ClusterState, withEntry, withIndex } from '../state.ts';
-import { nextVersion, type ReindexJob } from './job.ts';
+import { hasLiveRunner, nextVersion, type ReindexJob } from './job.ts';
 
 /*
  * A fence is a fact of the cluster state, so only a commit raises or ends one. It holds once each source primary has
@@ -38,11 +38,11 @@ export function withFenceAborted(job: ReindexJob): ReindexJob {
   return job.fence ? { ...job, phase: 'catching_up', fence: undefined, abortedFences: job.abortedFences + 1 } : job;
 }
 
-/** The master runs this on every pass, and makes one at `nextFenceDeadline`. */
+/** A fence whose runner has left can end in no swap. The master runs this on every pass, and makes one at `nextFenceDeadline`. */
 export function abortOverdueFences(state: ClusterState, now: number): ClusterState {
   return state.reindexJobs
     .values()
-    .filter(({ fence }) => fence && fence.deadline <= now)
+    .filter((job) => job.fence && (job.fence.deadline <= now || !hasLiveRunner(state, job)))
     .reduce((next, job) => withEntry(next, 'reindexJobs', job.id, withFenceAborted(job)), state);
 }
 

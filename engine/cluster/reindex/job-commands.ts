@@ -7,7 +7,7 @@ import { type ClusterState, withEntry, withoutEntry } from '../state.ts';
 import { isFinished, nextVersion, type ReindexJob } from './job.ts';
 import { planReindex } from './plan.ts';
 
-export interface StartReindex extends Pick<ReindexJob, 'id' | 'definition' | 'requestsPerSecond'> {
+export interface StartReindex extends Pick<ReindexJob, 'id' | 'definition' | 'requestsPerSecond' | 'isDedicated'> {
   readonly isAnonymous?: boolean;
 }
 
@@ -18,7 +18,7 @@ const ANONYMOUS_JOBS_KEPT = 20;
 
 /** Changes nothing if the job exists already, with this definition. */
 export function startReindex(state: ClusterState, request: StartReindex, context: CommandContext): ClusterState {
-  const { id, definition, requestsPerSecond, isAnonymous = false } = request;
+  const { id, definition, requestsPerSecond, isAnonymous = false, isDedicated } = request;
   const existing = state.reindexJobs.get(id);
   if (existing) {
     if (isDeepStrictEqual(existing.definition, definition)) return state;
@@ -30,7 +30,7 @@ export function startReindex(state: ClusterState, request: StartReindex, context
   checkBlocks(state, undefined, 'metadata_write');
   const created = autoCreate(state, { name: definition.dest }, context).state;
   return withJob(withoutOldAnonymousJobs(created), {
-    ...{ id, definition, requestsPerSecond, isAnonymous },
+    ...{ id, definition, requestsPerSecond, isAnonymous, isDedicated },
     plan: planReindex(created, definition, context.now),
     phase: 'pending',
     createdAt: context.now,

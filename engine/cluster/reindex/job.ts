@@ -6,6 +6,9 @@ import type { AliasMetadata, ClusterNode, ClusterState } from '../state.ts';
 
 export const CLEANUPS = ['none', 'delete_copied_documents', 'delete_source_indices'] as const;
 
+/** A node with this attribute was started to run the job that it names, and runs no other. */
+export const JOB_ATTRIBUTE = 'reindex_job';
+
 export type ReindexPhase =
   'pending' | 'copying' | 'catching_up' | 'cutting_over' | 'cleaning_up' | 'succeeded' | 'failed';
 
@@ -16,7 +19,7 @@ export interface ReindexDefinition {
   readonly dest: string;
   readonly keepsRouting: boolean;
   readonly script?: Script;
-  /** Absent only with `allAliases`. */
+  /** Absent with `allAliases`, and in a job that ends without a cutover once it has caught up. */
   readonly alias?: string;
   readonly allAliases: boolean;
   readonly dropFilter: boolean;
@@ -76,6 +79,8 @@ export interface ReindexJob {
   readonly definition: ReindexDefinition;
   /** Nobody chose its id, so it is forgotten some time after it ends. */
   readonly isAnonymous: boolean;
+  /** Only a node that was started for it runs it. */
+  readonly isDedicated?: boolean;
   /** Infinity is no limit. */
   readonly requestsPerSecond: number;
   readonly plan: ReindexPlan;
@@ -102,6 +107,14 @@ export type JobStamp = Pick<ReindexJob, 'id' | 'epoch'>;
 
 export function isFinished({ finishedAt }: ReindexJob): boolean {
   return finishedAt !== undefined;
+}
+
+export function cutsOver({ alias, allAliases }: ReindexDefinition): boolean {
+  return alias !== undefined || allAliases;
+}
+
+export function hasLiveRunner({ nodes }: ClusterState, { runner }: ReindexJob): boolean {
+  return runner !== undefined && nodes.get(runner.id)?.incarnation === runner.incarnation;
 }
 
 /** Whether it follows the source's logs, and has the destination to itself. */

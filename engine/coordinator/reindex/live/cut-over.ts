@@ -10,6 +10,7 @@ import type { ShardMark } from './source.ts';
 const IDS_AT_ONCE = 500;
 /** Milliseconds: a round of catching up that is this short needs no other before the fence. */
 const SHORT_ROUND = 50;
+const LONGEST_BACKOFF_STEP = 5_000;
 const LONGEST_BACKOFF = 30_000;
 
 /** Follows the source until little is left, fences it, drains it, verifies, and swaps. Returns if the fence is aborted. */
@@ -24,11 +25,19 @@ export async function cutOver(run: JobRun): Promise<void> {
   if (problem && run.job.fence) throw new SherdError('reindex_verification_exception', problem);
 }
 
+/** For a job with no alias to move: the destination gets the changes that were made during the copy. */
+export async function finishInPlace(run: JobRun): Promise<void> {
+  await catchUp(run, false);
+  await run.destination.sealAndCount();
+  await run.advance('finish');
+}
+
 /** A round under the fence takes about as long as the last before it, so they go on until they stop getting shorter. */
 async function closeIn(run: JobRun): Promise<void> {
   const { clock } = run.node;
   const { abortedFences, definition } = run.job;
-  const notBefore = clock.elapsed() + Math.min(abortedFences * definition.maxPause, LONGEST_BACKOFF);
+  const backoff = abortedFences * Math.min(definition.maxPause, LONGEST_BACKOFF_STEP);
+  const notBefore = clock.elapsed() + Math.min(backoff, LONGEST_BACKOFF);
   for (let previous = Infinity; ; ) {
     const [began, followed] = [clock.elapsed(), run.progress.changes];
     await catchUp(run, false);

@@ -1,11 +1,18 @@
 import { sleep } from '../../../base/clock.ts';
 import { isError, toErrorRecord } from '../../../base/errors.ts';
-import { blockerOf, isFinished, type ReindexJob } from '../../../cluster/reindex/job.ts';
+import {
+  blockerOf,
+  cutsOver,
+  hasLiveRunner,
+  isFinished,
+  JOB_ATTRIBUTE,
+  type ReindexJob,
+} from '../../../cluster/reindex/job.ts';
 import type { ClusterNode, ClusterState } from '../../../cluster/state.ts';
 import type { NodeContext, RoutingContext } from '../../node-context.ts';
 import { cleanUp } from './clean-up.ts';
 import { begin, copy } from './copy.ts';
-import { cutOver } from './cut-over.ts';
+import { cutOver, finishInPlace } from './cut-over.ts';
 import { JobRun } from './job-run.ts';
 import { serveShardSearches } from './shard-search.ts';
 
@@ -33,9 +40,14 @@ export function serveLiveReindexes(node: Host): void {
 function fallsTo(local: ClusterNode, state: ClusterState, job: ReindexJob): boolean {
   const { runner, createdIn } = job;
   if (isFinished(job) || blockerOf(state, job)) return false;
-  const isAlive = runner && state.nodes.get(runner.id)?.incarnation === runner.incarnation;
-  const ids = [...state.nodes.keys()].sort();
-  return local.id === (isAlive ? runner.id : ids[createdIn % ids.length]);
+  if (hasLiveRunner(state, job)) return local.id === runner?.id;
+  const isFit = ({ attributes }: ClusterNode): boolean =>
+    attributes[JOB_ATTRIBUTE] === (job.isDedicated ? job.id : undefined);
+  const ids = [...state.nodes.values()]
+    .filter(isFit)
+    .map(({ id }) => id)
+    .sort();
+  return local.id === ids[createdIn % ids.length];
 }
 
 /** One epoch after another, for as long as the job falls to this node. */
@@ -69,6 +81,7 @@ async function runEpoch(node: Host, job: ReindexJob): Promise<void> {
   // A write of an earlier epoch must not land after one of this.
   else await run.destination.sealAndCount();
   if (run.job.phase === 'copying') await copy(run);
+  if (!cutsOver(job.definition)) return await finishInPlace(run);
   // The swap ends the epoch.
   while (!run.signal.aborted) await cutOver(run);
 }
