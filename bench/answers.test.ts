@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { compareRanking } from './answers.ts';
+import { compareAggregations, compareRanking, compareSorting } from './answers.ts';
 
 const reply = (value, scores) => ({
   hits: { total: { value, relation: 'eq' }, hits: Object.entries(scores).map(([_id, _score]) => ({ _id, _score })) },
@@ -23,4 +23,13 @@ test('rankings differ by a total, a missing hit, a score or a document', () => {
     'scores at rank 3 are 2 and 2.0001',
     'document c is at rank 3 in only one',
   ]);
+});
+
+test('sorted pages differ by a sort value but not by a document, and aggregations by any figure', () => {
+  const page = (_id, time) => ({ hits: { hits: [{ _id, sort: [time] }] } });
+  expect(compareSorting(page('a', 5), page('b', 5))).toBeUndefined();
+  expect(compareSorting(page('a', 5), page('a', 6))).toBe('the answers are [null,[[5]]] and [null,[[6]]]');
+  const summed = (sum) => ({ ...ours, aggregations: { bytes: { sum } } });
+  expect(compareAggregations(summed(7), summed(7))).toBeUndefined();
+  expect(compareAggregations(summed(7), summed(8))).toContain('{"sum":8}');
 });

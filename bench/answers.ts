@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Engine, Request } from './engine.ts';
 
 const SCORE_TOLERANCE = 1e-5;
@@ -7,8 +8,9 @@ export interface SearchReply {
   readonly _shards: { readonly failed: number };
   readonly hits: {
     readonly total?: { readonly value: number; readonly relation: string };
-    readonly hits: readonly { readonly _id: string; readonly _score: number }[];
+    readonly hits: readonly { readonly _id: string; readonly _score: number; readonly sort?: unknown }[];
   };
+  readonly aggregations?: unknown;
 }
 
 /** How two replies differ, if they do. */
@@ -29,6 +31,13 @@ export const compareRanking: Comparison = ({ hits: ours }, { hits: theirs }) => 
   return undefined;
 };
 
+/** Documents with the same sort values may differ, since bulks that arrive side by side have no one order. */
+export const compareSorting: Comparison = (...replies) =>
+  describeUnequal(...replies.map(({ hits }) => [hits.total, hits.hits.map(({ sort }) => sort)]));
+
+export const compareAggregations: Comparison = (...replies) =>
+  describeUnequal(...replies.map(({ hits, aggregations }) => [hits.total, aggregations]));
+
 /** A line for each request that any engine fails in part, or answers otherwise than the first. */
 export async function findDifferences(
   engines: readonly Engine[],
@@ -47,6 +56,11 @@ export async function findDifferences(
     });
   }
   return differences;
+}
+
+function describeUnequal(...answers: unknown[]): string | undefined {
+  if (isDeepStrictEqual(answers[0], answers[1])) return undefined;
+  return `the answers are ${answers.map((answer) => JSON.stringify(answer).slice(0, 500)).join(' and ')}`;
 }
 
 function isClose(left: number, right: number): boolean {

@@ -10,3 +10,9 @@ export function seededFractions(seed: number): () => number {
 export function pick<T>(choices: readonly T[], fraction: number): T {
   return choices[Math.floor(fraction * choices.length)];
 }
+
+export function shuffled<T>(items: readonly T[]): T[] {
+  const random = seededFractions(8);
+  const keyed = items.map((item) => ({ item, key: random() }));
+  return keyed.sort((a, b) => a.key - b.key).map(({ item }) => item);
+}

@@ -44,7 +44,7 @@ export function countDocuments(bulks: readonly Bulk[]): number {
   return bulks.reduce((sum, { docCount }) => sum + docCount, 0);
 }
 
-export async function packBulks(documents: Documents): Promise<Bulk[]> {
+export async function packBulks(documents: Documents, routingOf?: (id: number) => string): Promise<Bulk[]> {
   const bulks: Bulk[] = [];
   let id = 0;
   let items: string[] = [];
@@ -55,7 +55,8 @@ export async function packBulks(documents: Documents): Promise<Bulk[]> {
     size = 0;
   };
   for await (const document of documents) {
-    items.push(`{"index":{"_id":"${id++}"}}\n${document}\n`);
+    const routing = routingOf ? `,"routing":"${routingOf(id)}"` : '';
+    items.push(`{"index":{"_id":"${id++}"${routing}}}\n${document}\n`);
     size += document.length;
     if (size >= BULK_BYTES) closeBulk();
   }

@@ -1,15 +1,24 @@
 import type { Request } from '../engine.ts';
 import { byClass, drawQueries, type Query } from '../queries.ts';
-import { measureLatency } from '../turns.ts';
+import { measureLatency, warm } from '../turns.ts';
 import { ensureLoaded } from '../workload.ts';
 import type { Row } from './row.ts';
+
+/** The code that every search runs takes longer to warm than any one class is given. */
+const FIRST_WARMING_MILLISECONDS = 30_000;
 
 /** Times one kind of request for each class of queries. */
 export function queryClasses(title: string, requestFor: (index: string, query: Query) => Request): Row {
   return async function* (workload) {
     const index = await ensureLoaded(workload, workload.corpora.dictionary);
     const drawn = await drawQueries(workload.engines[0], index);
-    for (const [name, queries] of byClass([...workload.queries, ...drawn])) {
+    const all = [...workload.queries, ...drawn];
+    await warm(
+      workload.engines,
+      all.map((query) => requestFor(index, query)),
+      FIRST_WARMING_MILLISECONDS,
+    );
+    for (const [name, queries] of byClass(all)) {
       const requests = queries.map((query) => requestFor(index, query));
       yield* await measureLatency(`${title}, ${name}`, workload, requests);
     }
