@@ -1,4 +1,13 @@
-import type { ByteScanner, CharFilter, FilteredText, Named, TokenFilter, Tokenizer } from './components.ts';
+import { AnalysisRun } from './analysis-run.ts';
+import {
+  type ByteScanner,
+  type CharFilter,
+  type FilteredText,
+  lastPosition,
+  type Named,
+  type TokenFilter,
+  type Tokenizer,
+} from './components.ts';
 import { lowercaseFilter } from './filters/lowercase.ts';
 import type { Token } from './token.ts';
 import type { TokenBuffer } from './token-buffer.ts';
@@ -17,6 +26,8 @@ export interface AnalysisTrace {
   readonly texts: readonly string[];
   /** The tokenizer's tokens, then each filter's. */
   readonly stages: readonly (readonly Token[])[];
+  /** How many positions the text takes at each stage: words removed from its end still count. */
+  readonly positionCounts: readonly number[];
 }
 
 /** Char filters, then a tokenizer, then token filters. It keeps no state between calls. */
@@ -46,43 +57,64 @@ export class Analyzer {
       return;
     }
     const text = bytes.toString('utf8', start, end);
-    const { stages } = this.trace(text);
-    for (const token of stages[stages.length - 1]) into.push(token);
-    into.positionCount = positionCount(stages);
+    const run = new AnalysisRun(text.length);
+    const tokens = this.tokens(text, run);
+    for (const token of tokens) into.push(token);
+    into.positionCount = positionCount(tokens, run);
     into.textLength = text.length;
   }
 
-  tokens(text: string): readonly Token[] {
-    const { stages } = this.trace(text);
-    return stages[stages.length - 1];
+  tokens(text: string, run = new AnalysisRun(text.length)): readonly Token[] {
+    let tokens = this.#tokenize(text, this.#rewrite(text, run), run);
+    for (const { component } of this.filters) tokens = applyFilter(component, tokens, run);
+    return tokens;
   }
 
   /** For terms that are not tokenized: a keyword's value, or the text of a prefix, wildcard, fuzzy or range query. */
   normalize(text: string): string {
+    const run = new AnalysisRun(text.length);
     let term = text;
-    for (const { component } of this.charFilters) if (component.normalizes) term = component.filter(term).text;
-    for (const { component } of this.filters) term = component.normalize?.(term) ?? term;
+    for (const { component } of this.charFilters) if (component.normalizes) term = component.filter(term, run).text;
+    for (const { component } of this.filters) term = component.normalize?.(term, run) ?? term;
     return term;
   }
 
-  trace(text: string): AnalysisTrace {
-    const rewrites: FilteredText[] = [];
-    for (const { component } of this.charFilters) rewrites.push(component.filter(rewrites.at(-1)?.text ?? text));
-    let tokens = this.tokenizer.component.tokenize(rewrites.at(-1)?.text ?? text);
-    for (const { originalOffset } of rewrites.toReversed()) {
-      tokens = tokens.map((token) => ({
-        ...token,
-        start: originalOffset(token.start),
-        end: originalOffset(token.end),
-      }));
+  trace(text: string, run = new AnalysisRun(text.length)): AnalysisTrace {
+    const rewrites = this.#rewrite(text, run);
+    const stages = [this.#tokenize(text, rewrites, run)];
+    const positionCounts = [positionCount(stages[0], run)];
+    for (const [step, { component }] of this.filters.entries()) {
+      stages.push(applyFilter(component, stages[step], run));
+      positionCounts.push(positionCount(stages[step + 1], run));
     }
-    const stages = [tokens];
-    for (const { component } of this.filters) stages.push(component.filter(stages[stages.length - 1]));
-    return { texts: rewrites.map((rewrite) => rewrite.text), stages };
+    return { texts: rewrites.map((rewrite) => rewrite.text), stages, positionCounts };
+  }
+
+  #rewrite(text: string, run: AnalysisRun): FilteredText[] {
+    const rewrites: FilteredText[] = [];
+    for (const { component } of this.charFilters) {
+      const input = rewrites.at(-1)?.text ?? text;
+      run.spend(input.length);
+      rewrites.push(component.filter(input, run));
+    }
+    return rewrites;
+  }
+
+  #tokenize(text: string, rewrites: readonly FilteredText[], run: AnalysisRun): readonly Token[] {
+    run.textLength = text.length;
+    run.trailingHoles = 0;
+    const tokens = this.tokenizer.component.tokenize(rewrites.at(-1)?.text ?? text, run);
+    if (rewrites.length === 0) return tokens;
+    const original = (offset: number): number => rewrites.reduceRight((at, step) => step.originalOffset(at), offset);
+    return tokens.map((token) => ({ ...token, start: original(token.start), end: original(token.end) }));
   }
 }
 
-/** How many positions a value takes after these stages: words removed from its end still count. */
-export function positionCount(stages: AnalysisTrace['stages']): number {
-  return stages.reduce((count, tokens) => Math.max(count, (tokens.at(-1)?.position ?? -1) + 1), 0);
+export function applyFilter(filter: TokenFilter, tokens: readonly Token[], run: AnalysisRun): readonly Token[] {
+  run.spend(tokens.reduce((steps, { term }) => steps + 2 + (term.length >> 3), 1));
+  return filter.filter(tokens, run);
+}
+
+function positionCount(tokens: readonly Token[], run: AnalysisRun): number {
+  return lastPosition(tokens) + 1 + run.trailingHoles;
 }

@@ -6,6 +6,8 @@ export interface Token {
   readonly position: number;
   /** How many positions the token spans, where that is not 1. */
   readonly positionLength?: number;
+  /** Set on a shingle, which lies over the words that it spans and is no other reading of them. */
+  readonly overlay?: boolean;
   /** The token's place in the original text, in UTF-16 units. */
   readonly start: number;
   readonly end: number;

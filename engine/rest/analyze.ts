@@ -1,4 +1,5 @@
-import { Analyzer, positionCount } from '../analysis/analyzer.ts';
+import { AnalysisRun } from '../analysis/analysis-run.ts';
+import { Analyzer } from '../analysis/analyzer.ts';
 import { IndexAnalyzers, type Recipe } from '../analysis/index-analyzers.ts';
 import { maxTokenCount } from '../analysis/settings.ts';
 import type { Token } from '../analysis/token.ts';
@@ -103,16 +104,21 @@ function analyze(request: AnalyzeRequest, mapping: Mapping | undefined): JsonObj
   const limit = maxTokenCount.get(mapping?.settings ?? {});
   const advice = `This limit can be set by changing the [${maxTokenCount.key}] index level setting.`;
   const textLimit = Math.max(MIN_TEXT_LIMIT, limit * CHARACTERS_PER_TOKEN);
-  if (request.texts.reduce((length, text) => length + text.length + 1, 0) > textLimit) {
+  const length = request.texts.reduce((sum, text) => sum + text.length + 1, 0);
+  if (length > textLimit) {
     throw illegalArgument(`The text given to _analyze is longer than the allowed maximum of [${textLimit}]. ${advice}`);
   }
 
   // As a field with several values would have them. Without an index, a named analyzer leaves no gap.
   const gap = mapping || hasComponents(request) ? analyzer.positionGap : 0;
   const stages: JsonObject[][] = [analyzer.tokenizer, ...analyzer.filters].map(() => []);
-  const traces = request.texts.map((text) => analyzer.trace(text));
-  let [position, offset] = [0, 0];
-  for (const [index, trace] of traces.entries()) {
+  const positions = stages.map(() => 0);
+  const filteredTexts: (readonly string[])[] = [];
+  const run = new AnalysisRun(length, textLimit / 2);
+  let offset = 0;
+  for (const text of request.texts) {
+    const trace = analyzer.trace(text, run);
+    filteredTexts.push(trace.texts);
     for (const [stage, tokens] of trace.stages.entries()) {
       if (!request.explain && stage < stages.length - 1) continue;
       if (stages[stage].length + tokens.length > limit) {
@@ -120,10 +126,10 @@ function analyze(request: AnalyzeRequest, mapping: Mapping | undefined): JsonObj
           `The number of tokens produced by calling _analyze has exceeded the allowed maximum of [${limit}]. ${advice}`,
         );
       }
-      for (const token of tokens) stages[stage].push(tokenJson(token, position, offset, request));
+      for (const token of tokens) stages[stage].push(tokenJson(token, positions[stage], offset, request));
+      positions[stage] += trace.positionCounts[stage] + gap;
     }
-    position += positionCount(trace.stages) + gap;
-    offset += request.texts[index].length + 1;
+    offset += text.length + 1;
   }
 
   const tokens = stages[stages.length - 1];
@@ -136,7 +142,7 @@ function analyze(request: AnalyzeRequest, mapping: Mapping | undefined): JsonObj
       custom_analyzer: true,
       charfilters: analyzer.charFilters.map(({ name }, step) => ({
         name,
-        filtered_text: traces.map(({ texts }) => texts[step]),
+        filtered_text: filteredTexts.map((texts) => texts[step]),
       })),
       tokenizer: { name: analyzer.tokenizer.name, tokens: stages[0] },
       tokenfilters: analyzer.filters.map(({ name }, step) => ({ name, tokens: stages[step + 1] })),

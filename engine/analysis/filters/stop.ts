@@ -1,28 +1,21 @@
-import { illegalArgument } from '../../base/errors.ts';
 import type { ObjectReader } from '../../base/object-reader.ts';
-import { splitList } from '../../base/setting.ts';
-import type { TokenFilter } from '../components.ts';
-import { lowercase } from './lowercase.ts';
+import { selectingFilter, type TokenFilter } from '../components.ts';
+import { readStopwords, WordSet } from '../word-set.ts';
 
-const ENGLISH =
-  'a an and are as at be but by for if in into is it no not of on or such that the their then there these they this to was will with';
-
-const NAMED_LISTS = new Map([
-  ['_none_', []],
-  ['_english_', ENGLISH.split(' ')],
-]);
-
-/** The `stopwords` option: words, and names of built-in lists. */
-export function readStopwords(options: ObjectReader, fallback: string): string[] {
-  const given = options.strings('stopwords') ?? [fallback];
-  return (given.length === 1 ? splitList(given[0]) : given).flatMap((word) => {
-    const list = NAMED_LISTS.get(word);
-    if (!list && /^_[a-z]+_$/.test(word)) throw illegalArgument(`unknown list of stop words [${word}]`);
-    return list ?? [word];
-  });
+export function stopFilter(words: WordSet): TokenFilter {
+  return selectingFilter(({ term }) => !words.has(term));
 }
 
-export function stopFilter(words: readonly string[], ignoreCase = false): TokenFilter {
-  const stopped = new Set(ignoreCase ? words.map(lowercase) : words);
-  return { filter: (tokens) => tokens.filter(({ term }) => !stopped.has(ignoreCase ? lowercase(term) : term)) };
+export function readStopFilter(options: ObjectReader): TokenFilter {
+  const words = new WordSet(readStopwords(options, ['_english_']), options.boolean('ignore_case'));
+  if (options.boolean('remove_trailing') ?? true) return stopFilter(words);
+  // A stop word that ends the text may be the beginning of a longer word that is still being typed.
+  return {
+    filter(tokens, run) {
+      const last = tokens.at(-1);
+      const unfinished = last?.end === run.textLength && words.has(last.term) ? last : undefined;
+      const kept = selectingFilter((token) => token === unfinished || !words.has(token.term)).filter(tokens, run);
+      return unfinished ? kept.with(-1, { ...unfinished, keyword: true }) : kept;
+    },
+  };
 }

@@ -2,10 +2,7 @@ import type { ObjectReader } from '../../base/object-reader.ts';
 import type { Tokenizer } from '../components.ts';
 import type { Token } from '../token.ts';
 import { asciiScanner, readMaxTokenLength } from './ascii-scanner.ts';
-
-/** Java's `Character.isWhitespace`, to which a no-break space is no space. */
-// biome-ignore lint/suspicious/noControlCharactersInRegex: Java counts the four ASCII separators as whitespace.
-const WHITESPACE = /[[\p{Z}\t-\r\x1c-\x1f]--[\u00a0\u2007\u202f]]/v;
+import { WHITESPACE } from './character-classes.ts';
 
 export function whitespaceTokenizer(options: ObjectReader): Tokenizer {
   return runTokenizer((character) => !WHITESPACE.test(character), readMaxTokenLength(options));

@@ -18,7 +18,7 @@ export function slotsOf(tokens: readonly Token[]): Slot[] {
 
 /** Whether some token spans several positions, as `ny` does beside `new york`. */
 export function isGraph(tokens: readonly Token[]): boolean {
-  return tokens.some((token) => (token.positionLength ?? 1) > 1);
+  return tokens.some((token) => (token.positionLength ?? 1) > 1) && !tokens.some((token) => token.overlay);
 }
 
 function endOf(token: Token): number {
