@@ -1,17 +1,33 @@
 // Plain JavaScript for Node 20: this is what brings in the Node.js that the rest of Sherd runs on.
 import { spawn, spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { constants } from 'node:os';
 import { join } from 'node:path';
-import { fileURLToPath, pathToFileURL } from 'node:url';
+import { fileURLToPath } from 'node:url';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const node = join(root, 'node_modules/node/bin/node');
 const manifest = readManifest(root);
 
+/** A package or an image comes built, and without the means to build. */
+export const isCheckout = existsSync(join(root, 'bin/build.js'));
+
 function readManifest(folder) {
   const path = join(folder, 'package.json');
   return existsSync(path) ? JSON.parse(readFileSync(path, 'utf8')) : undefined;
+}
+
+function changedAt(path) {
+  return statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+}
+
+function hasChangedSince(time, folder) {
+  return readdirSync(folder, { withFileTypes: true }).some((entry) => {
+    const path = `${folder}/${entry.name}`;
+    if (entry.isDirectory()) return hasChangedSince(time, path);
+    return path.endsWith('.ts') && !path.endsWith('.test.ts') && changedAt(path) > time;
+  });
 }
 
 function runToEnd(command, args) {
@@ -30,9 +46,8 @@ function install(wanted) {
 function buildKernels() {
   const kernels = join(root, 'engine/segment/kernels');
   if (!existsSync(join(kernels, 'assembly'))) return;
-  const changedAt = (path) => statSync(join(kernels, path), { throwIfNoEntry: false })?.mtimeMs ?? 0;
   const sources = ['asconfig.json', ...readdirSync(join(kernels, 'assembly')).map((name) => `assembly/${name}`)];
-  if (sources.every((source) => changedAt(source) <= changedAt('kernels.wasm'))) return;
+  if (sources.every((source) => changedAt(join(kernels, source)) <= changedAt(join(kernels, 'kernels.wasm')))) return;
   install({ assemblyscript: manifest.devDependencies.assemblyscript });
   runToEnd(node, ['node_modules/assemblyscript/bin/asc.js', '--config', join(kernels, 'asconfig.json')]);
 }
@@ -43,15 +58,29 @@ export function prepare({ development }) {
   buildKernels();
 }
 
-/** Runs one of the project's programs on the pinned Node.js: in this process, if it is that one already. */
-export async function launch(program, args) {
-  const path = join(root, program);
-  if (process.versions.node === manifest.dependencies.node) {
-    process.argv = [process.execPath, path, ...args];
-    await import(pathToFileURL(path));
-    return;
-  }
-  const child = spawn(node, [path, ...args], { stdio: 'inherit' });
+/** Makes dist/ anew if the source is newer. */
+export function buildProgram() {
+  const builtAt = changedAt(join(root, 'dist/licences.txt'));
+  const isStale =
+    ['package.json', 'bin/build.js'].some((file) => changedAt(join(root, file)) > builtAt) ||
+    ['cli', 'engine', 'operator'].some((folder) => hasChangedSince(builtAt, join(root, folder)));
+  if (!isStale) return;
+  install({ rolldown: manifest.devDependencies.rolldown });
+  runToEnd(node, ['bin/build.js']);
+}
+
+/** The pinned Node.js, wherever npm has put it. An image has only its own. */
+function pinnedNode() {
+  if (existsSync(node)) return node;
+  const folders = createRequire(import.meta.url).resolve.paths('node');
+  return folders.map((folder) => join(folder, 'node/bin/node')).find(existsSync) ?? process.execPath;
+}
+
+/** Runs one of the project's programs on the pinned Node.js: in place of this process, or from Node 20 as its child. */
+export function launch(program, args, { flags = [], env = process.env } = {}) {
+  const command = [pinnedNode(), ...flags, ...process.execArgv, join(root, program), ...args];
+  process.execve?.(command[0], command, { ...env });
+  const child = spawn(command[0], command.slice(1), { stdio: 'inherit', env });
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => child.kill(signal));
   child.on('exit', (code, signal) => process.exit(code ?? 128 + constants.signals[signal]));
 }

@@ -1,10 +1,9 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { once } from 'node:events';
-import { join } from 'node:path';
 import { sleep, systemClock } from '../engine/base/clock.ts';
 import type { Logger } from '../engine/base/logger.ts';
 
-const MAIN = join(import.meta.dirname, 'main.ts');
+const MAIN = new URL('main.ts', import.meta.url);
 
 /** Says that this process serves on `port`: to its supervisor too, if it has one. */
 export function announceReady(logger: Logger, port: number, fields: Record<string, unknown>): void {

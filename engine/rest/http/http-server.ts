@@ -48,6 +48,8 @@ export class HttpServer {
     this.#routes = routes;
     this.#app = Fastify({
       serverFactory: (handler) => server.on('request', handler),
+      // No route has a schema, and fastify's own compilers take long to load.
+      schemaController: { compilersFactory: { buildValidator: noSchemas, buildSerializer: noSchemas } },
       exposeHeadRoutes: false,
       return503OnClosing: false,
       forceCloseConnections: 'idle',
@@ -165,6 +167,10 @@ async function socketServer(certificate: HttpOptions['certificate']): Promise<Se
     if (current !== inUse) server.setSecureContext(current);
     inUse = current;
   });
+}
+
+function noSchemas(): never {
+  throw new Error('a route has a schema');
 }
 
 function splitUrl(url: string): [path: string, query: Map<string, string>] {

@@ -1,6 +1,7 @@
 import { getCompileCacheDir } from 'node:module';
 import { availableParallelism } from 'node:os';
 import { dirname } from 'node:path';
+import { setFlagsFromString } from 'node:v8';
 import { Worker } from 'node:worker_threads';
 import type { Clock } from '../../base/clock.ts';
 import type { Logger } from '../../base/logger.ts';
@@ -8,9 +9,11 @@ import { BYTES } from '../../base/units.ts';
 import { BlockCache } from '../../segment/block-cache.ts';
 import { availableMemory } from '../shard-store.ts';
 import { Pool } from './lanes.ts';
-import type { LaneName, SpawnWorker, TaskReply } from './protocol.ts';
+import type { SpawnWorker, TaskReply } from './protocol.ts';
 
 const IDLE_MILLISECONDS = 30_000;
+const SEARCH_PROGRAM = new URL('search-thread.ts', import.meta.url);
+const WRITE_PROGRAM = new URL('write-thread.ts', import.meta.url);
 
 export interface ThreadPoolOptions {
   readonly nodeId: string;
@@ -21,7 +24,6 @@ export interface ThreadPoolOptions {
 }
 
 export interface ThreadData {
-  readonly lane: LaneName;
   readonly nodeId: string;
   readonly cache: ArrayBufferLike;
   readonly filterCacheBytes: number;
@@ -35,10 +37,13 @@ export function createThreadPool(options: ThreadPoolOptions): Pool {
   const cache = BlockCache.create(Math.min(memoryBytes / 16, 128 * BYTES.mb)).buffer;
   const filterCacheBytes = Math.floor(Math.min(memoryBytes / 32, 128 * BYTES.mb) / cores);
 
+  // The main thread has its heap by now, and these flags would outrank each thread's own limits.
+  setFlagsFromString('--max-old-space-size=0 --max-semi-space-size=0');
+
   const spawn: SpawnWorker = (lane, events) => {
     const cancelled = new Int32Array(new SharedArrayBuffer(4));
-    const workerData: ThreadData = { lane, nodeId, cache, filterCacheBytes, cancelled };
-    const thread = new Worker(new URL('./thread.ts', import.meta.url), {
+    const workerData: ThreadData = { nodeId, cache, filterCacheBytes, cancelled };
+    const thread = new Worker(lane === 'search' ? SEARCH_PROGRAM : WRITE_PROGRAM, {
       name: `sherd-${lane}`,
       workerData,
       env: threadEnvironment(),

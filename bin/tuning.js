@@ -1,0 +1,27 @@
+// What Node.js and the C library can be told only as a process starts.
+import { totalmem } from 'node:os';
+import { parseArgs } from 'node:util';
+
+const MEGABYTE = 2 ** 20;
+
+/** From --memory, SHERD_MEMORY, the container or the machine. A size that cannot be read is `sherd`'s to refuse. */
+function memoryBytes(args, env) {
+  const { memory } = parseArgs({ args, strict: false, options: { memory: { type: 'string' } } }).values;
+  const [, amount, unit] = /^([\d.]+)\s*([kmgtp]?)b?$/i.exec(memory ?? env.SHERD_MEMORY ?? '') ?? [];
+  const given = Number(amount) * 1024 ** (unit ? 'kmgtp'.indexOf(unit.toLowerCase()) + 1 : 0);
+  return given || Math.min(process.constrainedMemory() || Infinity, totalmem());
+}
+
+/** The flags and the environment to run `sherd` with. What the user has set stands. */
+export function tuning(args, env) {
+  const megabytes = memoryBytes(args, env) / MEGABYTE;
+  const flags = {
+    '--max-old-space-size': Math.max(Math.floor(megabytes / 2), 128),
+    '--max-semi-space-size': megabytes < 1024 ? 8 : 16,
+  };
+  return {
+    flags: Object.entries(flags).flatMap(([flag, size]) => (env.NODE_OPTIONS?.includes(flag) ? [] : `${flag}=${size}`)),
+    // Left to itself, glibc keeps freed blocks of up to 32 MB, and an idle node stays as large as it was at its busiest.
+    env: { MALLOC_MMAP_THRESHOLD_: String(2 * MEGABYTE), MALLOC_TRIM_THRESHOLD_: String(8 * MEGABYTE), ...env },
+  };
+}
