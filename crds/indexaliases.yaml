@@ -170,7 +170,7 @@ spec:
                   properties:
                     job:
                       type: string
-                      description: The job that moved it.
+                      description: The live reindex that moved it. That of a ReindexJob is named as its Kubernetes Job.
                     index:
                       type: string
                       description: Where it points now.

@@ -97,7 +97,7 @@ spec:
                       type: string
                       minLength: 1
                       maxLength: 255
-                      description: A SearchIndex or a plain index. The job waits until it exists.
+                      description: A SearchIndex or a plain index, which must be empty. The job waits until it exists.
                     routing:
                       default: Keep
                       description: Whether the documents, and the alias, keep their routing values.
@@ -113,12 +113,12 @@ spec:
                   type: object
                   x-kubernetes-preserve-unknown-fields: true
                 requestsPerSecond:
-                  description: The most documents to copy in a second.
+                  description: The most documents to copy in a second. It can be edited while they are copied.
                   type: integer
                   minimum: 1
                   maximum: 2147483647
                 cutover:
-                  description: Follows the changes to the source until the copy has caught up, and then moves an alias to it.
+                  description: Moves an alias to the copy once that has caught up with the source. Without this, the job ends there.
                   type: object
                   properties:
                     alias:
@@ -126,6 +126,10 @@ spec:
                       minLength: 1
                       maxLength: 255
                       description: The alias to move.
+                    allAliases:
+                      default: false
+                      description: Whether every other alias of the source moves too.
+                      type: boolean
                     dropFilter:
                       default: false
                       description: Whether the alias loses its filter.
@@ -138,6 +142,12 @@ spec:
                         - None
                         - DeleteCopiedDocuments
                         - DeleteSourceIndices
+                    maxPause:
+                      default: 5s
+                      description: The longest that writes wait for a cutover. One that takes longer is given up, and tried again.
+                      type: string
+                      maxLength: 16
+                      pattern: ^\d+(d|h|m|s|ms)$
                   required:
                     - alias
               required:
@@ -145,8 +155,9 @@ spec:
                 - source
                 - dest
               x-kubernetes-validations:
-                - rule: self == oldSelf
-                  message: a job cannot be changed; delete it and make another
+                - rule: self.source == oldSelf.source && self.dest == oldSelf.dest && self.?script == oldSelf.?script && self.?cutover ==
+                    oldSelf.?cutover
+                  message: only requestsPerSecond can be changed; delete the job and make another
             status:
               description: What the operator has found.
               type: object
@@ -222,3 +233,19 @@ spec:
                   description: The changes to the source that are yet to be copied.
                   type: integer
                   minimum: 0
+                cleaned:
+                  description: The documents that the cleanup has deleted from the source.
+                  type: integer
+                  minimum: 0
+                startTime:
+                  description: When the wait for its indices ended.
+                  type: string
+                  format: date-time
+                cutoverTime:
+                  description: When the alias moved.
+                  type: string
+                  format: date-time
+                completionTime:
+                  description: When it succeeded or failed.
+                  type: string
+                  format: date-time

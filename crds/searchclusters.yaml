@@ -175,6 +175,36 @@ spec:
                       items:
                         type: string
                         minLength: 1
+                reindexJobs:
+                  description: The pods of this cluster's ReindexJobs.
+                  default: {}
+                  type: object
+                  properties:
+                    resources:
+                      default:
+                        requests:
+                          cpu: 100m
+                          memory: 256Mi
+                        limits:
+                          memory: 1Gi
+                      description: The compute resources of each job's container.
+                      type: object
+                      properties:
+                        requests:
+                          description: What the scheduler reserves.
+                          type: object
+                          additionalProperties:
+                            x-kubernetes-int-or-string: true
+                        limits:
+                          description: The node sizes its caches and buffers from the memory limit.
+                          type: object
+                          additionalProperties:
+                            x-kubernetes-int-or-string: true
+                    podTemplate:
+                      description: Merged over the generated pod template. Items that have a `name` merge by it; the container is named
+                        `sherd`.
+                      type: object
+                      x-kubernetes-preserve-unknown-fields: true
                 settings:
                   description: Cluster settings, as in the REST API. Those not named here are left alone.
                   type: object
@@ -247,7 +277,7 @@ spec:
                     - yellow
                     - red
                 nodes:
-                  description: The nodes that have joined.
+                  description: The pools' nodes that have joined.
                   type: integer
                   minimum: 0
                   maximum: 2147483647

@@ -114,6 +114,22 @@ spec:
                   enum:
                     - Reindex
                     - Manual
+                reindex:
+                  description: How the next generation is filled.
+                  default: {}
+                  type: object
+                  properties:
+                    requestsPerSecond:
+                      description: The most documents to copy in a second. It can be edited while they are copied.
+                      type: integer
+                      minimum: 1
+                      maximum: 2147483647
+                    maxPause:
+                      default: 5s
+                      description: The longest that writes wait for a cutover. One that takes longer is given up, and tried again.
+                      type: string
+                      maxLength: 16
+                      pattern: ^\d+(d|h|m|s|ms)$
                 keepPreviousGeneration:
                   default: 1h
                   description: How long a replaced generation is kept.

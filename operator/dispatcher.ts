@@ -7,7 +7,7 @@ import { SEARCH_INDICES } from './api/search-index.ts';
 import { aliasController } from './controllers/alias/controller.ts';
 import { clusterController } from './controllers/cluster/controller.ts';
 import { type Context, type Controller, runOnce } from './controllers/controller.ts';
-import type { Dependent } from './controllers/dependent.ts';
+import { clusterNameOf, type Dependent } from './controllers/dependent.ts';
 import { indexController } from './controllers/index/controller.ts';
 import { jobController } from './controllers/job/controller.ts';
 import {
@@ -32,20 +32,19 @@ const DEPENDENT_KINDS: readonly Kind<Dependent>[] = [SEARCH_INDICES, INDEX_ALIAS
 export const RESOURCE_KINDS: readonly Kind[] = CONTROLLERS.map(({ definition }) => definition);
 export const OWNED_KINDS: readonly Kind[] = [STATEFUL_SETS, PODS, CLAIMS, SECRETS, SERVICES, DISRUPTION_BUDGETS, JOBS];
 
+/** Runs one reconciliation of a kind, and keeps count. */
+export type Measure = <T>(kind: Kind, work: () => Promise<T>) => Promise<T>;
+
 /** Works out which resources a change concerns, in Kubernetes or in a cluster's state, and has them reconciled. */
 export class Dispatcher {
-  /** By kind: how many reconciliations have run, and how many of them failed. */
-  readonly tallies = new Map(RESOURCE_KINDS.map(({ kind }) => [kind, { runs: 0, errors: 0 }]));
   readonly #context: Context;
+  readonly #measure: Measure;
   /** Empty on a standby. */
   readonly #queues = new Map<Kind, WorkQueue>();
 
-  constructor(context: Context) {
+  constructor(context: Context, measure: Measure) {
+    this.#measure = measure;
     this.#context = context;
-  }
-
-  get isActive(): boolean {
-    return this.#queues.size > 0;
   }
 
   start(): void {
@@ -70,22 +69,16 @@ export class Dispatcher {
     };
   }
 
-  async #run(controller: Controller, name: Name): Promise<number | undefined> {
-    const tally = this.tallies.getOrInsert(controller.definition.kind, { runs: 0, errors: 0 });
-    tally.runs++;
-    try {
-      return await runOnce(controller, name, this.#context);
-    } catch (error) {
-      tally.errors++;
-      throw error;
-    }
+  #run(controller: Controller, name: Name): Promise<number | undefined> {
+    return this.#measure(controller.definition, () => runOnce(controller, name, this.#context));
   }
 
   #add(kind: Kind, name: Name): void {
     this.#queues.get(kind)?.add(name);
   }
 
-  #objectChanged(kind: Kind, { metadata }: KubeObject): void {
+  #objectChanged(kind: Kind, object: KubeObject): void {
+    const { metadata } = object;
     const { namespace, labels, ownerReferences = [], deletionTimestamp } = metadata;
     this.#add(kind, metadata);
     for (const owner of ownerReferences) {
@@ -96,8 +89,11 @@ export class Dispatcher {
     // The state's own Secret changes at every commit, which is heard of anyway.
     if (cluster && metadata.name !== partOf({ namespace, name: cluster }, 'state').name)
       this.#add(SEARCH_CLUSTERS, { namespace, name: cluster });
-    if (kind === SEARCH_CLUSTERS && (deletionTimestamp || !this.#context.objects.get(kind, metadata)))
-      this.#addWithDependents(metadata, () => true);
+    if (!deletionTimestamp && this.#context.objects.get(kind, metadata)) return;
+    if (kind === SEARCH_CLUSTERS) this.#addWithDependents(metadata, () => true);
+    // What the resource owned or held is free now.
+    else if (DEPENDENT_KINDS.some((dependent) => dependent === kind))
+      this.#addWithDependents(clusterNameOf(object as Dependent), () => false);
   }
 
   /** A resource that is not ready may be waiting for anything, so only those at rest are picked by name. */

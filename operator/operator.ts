@@ -7,7 +7,8 @@ import { Election } from './kube/election.ts';
 import type { Name } from './kube/kinds.ts';
 import { Objects } from './kube/objects.ts';
 import { Masters } from './masters/masters.ts';
-import { metricsText, serveProbes } from './monitoring.ts';
+import { Metrics } from './metrics.ts';
+import { serveProbes } from './probes.ts';
 import { MANAGED } from './resources/names.ts';
 import type { Installation } from './resources/pod.ts';
 
@@ -33,6 +34,7 @@ export class Operator {
   readonly #masters: Masters;
   readonly #dispatcher: Dispatcher;
   readonly #election: Election;
+  readonly #metrics: Metrics;
   readonly #stopped = new AbortController();
 
   constructor(options: OperatorOptions) {
@@ -47,12 +49,14 @@ export class Operator {
     );
     const elected = (): void => {
       logger.info({ identity }, 'holds the Lease');
+      this.#metrics.elected();
       this.#dispatcher.start();
     };
     this.#options = options;
     this.#objects = objects;
     this.#masters = masters;
-    this.#dispatcher = new Dispatcher({ ...surroundings, objects, masters, installation });
+    this.#metrics = new Metrics(objects, masters);
+    this.#dispatcher = new Dispatcher({ ...surroundings, objects, masters, installation }, this.#metrics.measure);
     this.#election = new Election(surroundings, lease, { identity, address, elected, deposed: onDeposed });
   }
 
@@ -61,11 +65,7 @@ export class Operator {
     const host = installation.everyInterface;
     const { signal } = this.#stopped;
     let ready = false;
-    await serveProbes(
-      { host, port: ports.metrics, signal },
-      () => ready,
-      () => metricsText(this.#dispatcher, this.#masters),
-    );
+    await serveProbes({ host, port: ports.metrics, signal }, () => ready, this.#metrics.registry);
     await Promise.all([
       ...RESOURCE_KINDS.map((kind) => this.#objects.watch(kind, undefined, signal)),
       ...OWNED_KINDS.map((kind) => this.#objects.watch(kind, MANAGED, signal)),

@@ -24,6 +24,7 @@ export function freeForm(description: string): z.ZodOptional<z.ZodType<JsonObjec
 export const count = z.int32().min(0);
 export const positive = z.int32().min(1);
 export const total = z.int().min(0);
+export const time = z.string().meta({ format: 'date-time' });
 export const indexName = z.string().min(1).max(255);
 
 export const duration = z
@@ -43,6 +44,14 @@ export const clusterRef = z
 
 export const deletionPolicy = z.enum(['Retain', 'Delete']).default('Retain');
 
+export const requestsPerSecond = positive
+  .optional()
+  .describe('The most documents to copy in a second. It can be edited while they are copied.');
+
+export const maxPause = duration
+  .default('5s')
+  .describe('The longest that writes wait for a cutover. One that takes longer is given up, and tried again.');
+
 export const health = z
   .enum(HEALTH_STATUSES)
   .optional()
@@ -59,7 +68,7 @@ const condition = z.object({
   reason: z.string().describe('Why, in one word.'),
   message: z.string().describe('Why, in a sentence.'),
   observedGeneration: total.describe('The generation of the spec that it speaks of.'),
-  lastTransitionTime: z.string().meta({ format: 'date-time' }).describe('When `status` last changed.'),
+  lastTransitionTime: time.describe('When `status` last changed.'),
 });
 
 export type Condition = z.output<typeof condition>;

@@ -37,7 +37,7 @@ const status = z.object({
   indices: z.array(z.string()).optional().describe('The indices and data streams that the alias points to.'),
   cutover: z
     .object({
-      job: z.string().describe('The job that moved it.'),
+      job: z.string().describe('The live reindex that moved it. That of a ReindexJob is named as its Kubernetes Job.'),
       index: z.string().describe('Where it points now.'),
     })
     .optional()

@@ -1,6 +1,16 @@
 import { z } from 'zod';
 import { API_VERSION, CLUSTER_COLUMN, type Definition, type Resource, statusColumn } from './definition.ts';
-import { clusterRef, commonStatus, freeForm, indexName, positive, rules, total } from './fields.ts';
+import {
+  clusterRef,
+  commonStatus,
+  freeForm,
+  indexName,
+  maxPause,
+  requestsPerSecond,
+  rules,
+  time,
+  total,
+} from './fields.ts';
 
 const spec = z
   .strictObject({
@@ -13,7 +23,9 @@ const spec = z
       .describe('What to copy.'),
     dest: z
       .strictObject({
-        index: indexName.describe('A SearchIndex or a plain index. The job waits until it exists.'),
+        index: indexName.describe(
+          'A SearchIndex or a plain index, which must be empty. The job waits until it exists.',
+        ),
         routing: z
           .enum(['Keep', 'Discard'])
           .default('Keep')
@@ -21,20 +33,29 @@ const spec = z
       })
       .describe('Where to copy it.'),
     script: freeForm('A script that changes each document, as in the REST API: `source` and `params`.'),
-    requestsPerSecond: positive.optional().describe('The most documents to copy in a second.'),
+    requestsPerSecond,
     cutover: z
       .strictObject({
         alias: indexName.describe('The alias to move.'),
+        allAliases: z.boolean().default(false).describe('Whether every other alias of the source moves too.'),
         dropFilter: z.boolean().default(false).describe('Whether the alias loses its filter.'),
         cleanup: z
           .enum(['None', 'DeleteCopiedDocuments', 'DeleteSourceIndices'])
           .default('None')
           .describe('What to delete from the source after the alias has moved.'),
+        maxPause,
       })
       .optional()
-      .describe('Follows the changes to the source until the copy has caught up, and then moves an alias to it.'),
+      .describe(
+        'Moves an alias to the copy once that has caught up with the source. Without this, the job ends there.',
+      ),
   })
-  .meta(rules(['self == oldSelf', 'a job cannot be changed; delete it and make another']));
+  .meta(
+    rules([
+      'self.source == oldSelf.source && self.dest == oldSelf.dest && self.?script == oldSelf.?script && self.?cutover == oldSelf.?cutover',
+      'only requestsPerSecond can be changed; delete the job and make another',
+    ]),
+  );
 
 const status = z.object({
   ...commonStatus,
@@ -46,6 +67,10 @@ const status = z.object({
   copied: total.optional().describe('The documents copied so far.'),
   rate: total.optional().describe('Documents a second.'),
   lag: total.optional().describe('The changes to the source that are yet to be copied.'),
+  cleaned: total.optional().describe('The documents that the cleanup has deleted from the source.'),
+  startTime: time.optional().describe('When the wait for its indices ended.'),
+  cutoverTime: time.optional().describe('When the alias moved.'),
+  completionTime: time.optional().describe('When it succeeded or failed.'),
 });
 
 export type JobSpec = z.output<typeof spec>;

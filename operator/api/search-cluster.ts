@@ -15,6 +15,15 @@ import {
 
 const quantities = z.record(z.string(), z.custom<string | number>().meta({ 'x-kubernetes-int-or-string': true }));
 
+const resources = z.strictObject({
+  requests: quantities.optional().describe('What the scheduler reserves.'),
+  limits: quantities.optional().describe('The node sizes its caches and buffers from the memory limit.'),
+});
+
+const podTemplate = freeForm(
+  'Merged over the generated pod template. Items that have a `name` merge by it; the container is named `sherd`.',
+);
+
 const storage = z
   .strictObject({
     size: z
@@ -48,17 +57,11 @@ const nodePool = z.strictObject({
     .record(z.string(), z.string().min(1))
     .optional()
     .describe('Node attributes, for allocation filters. `k8s_pool` and `k8s_pod` are always set.'),
-  resources: z
-    .strictObject({
-      requests: quantities.optional().describe('What the scheduler reserves.'),
-      limits: quantities.optional().describe('The node sizes its caches and buffers from the memory limit.'),
-    })
+  resources: resources
     .default({ requests: { cpu: '500m', memory: '2Gi' }, limits: { memory: '2Gi' } })
     .describe("The compute resources of each node's container."),
   storage: storage.prefault({}).describe("Each node's volume."),
-  podTemplate: freeForm(
-    'Merged over the generated pod template. Items that have a `name` merge by it; the container is named `sherd`.',
-  ),
+  podTemplate,
 });
 
 const spec = z.strictObject({
@@ -82,6 +85,15 @@ const spec = z.strictObject({
     })
     .prefault({})
     .describe('Where shards may go.'),
+  reindexJobs: z
+    .strictObject({
+      resources: resources
+        .default({ requests: { cpu: '100m', memory: '256Mi' }, limits: { memory: '1Gi' } })
+        .describe("The compute resources of each job's container."),
+      podTemplate,
+    })
+    .prefault({})
+    .describe("The pods of this cluster's ReindexJobs."),
   settings: freeForm('Cluster settings, as in the REST API. Those not named here are left alone.'),
   deletionPolicy: deletionPolicy.describe(
     'Whether the volumes, the cluster state and the credentials outlive this resource.',
@@ -92,7 +104,7 @@ const status = z.object({
   ...commonStatus,
   phase: z.string().optional().describe('`Ready`, or the reason of the `Ready` condition when it is not.'),
   health,
-  nodes: count.optional().describe('The nodes that have joined.'),
+  nodes: count.optional().describe("The pools' nodes that have joined."),
   shards: count.optional().describe('The shard copies that are started.'),
   ...figures,
   url: z.string().optional().describe('Where the REST API is served inside Kubernetes.'),
@@ -110,6 +122,7 @@ const status = z.object({
     .describe('Each pool that has a StatefulSet.'),
 });
 
+export type Resources = z.output<typeof resources>;
 export type NodePool = z.output<typeof nodePool>;
 export type ClusterStatus = z.output<typeof status>;
 export type SearchCluster = Resource<z.output<typeof spec>, ClusterStatus>;

@@ -10,7 +10,9 @@ import {
   figures,
   freeForm,
   health,
+  maxPause,
   positive,
+  requestsPerSecond,
   rules,
   total,
 } from './fields.ts';
@@ -56,6 +58,10 @@ const spec = z
       .enum(['Reindex', 'Manual'])
       .default('Reindex')
       .describe('For a change that cannot be made in place: build the next generation, or only report it.'),
+    reindex: z
+      .strictObject({ requestsPerSecond, maxPause })
+      .prefault({})
+      .describe('How the next generation is filled.'),
     keepPreviousGeneration: duration.default('1h').describe('How long a replaced generation is kept.'),
     lifecycle: lifecycle
       .optional()

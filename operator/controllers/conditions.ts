@@ -84,6 +84,6 @@ export function shortened(message: string): string {
   return message.length > MAX_MESSAGE ? `${message.slice(0, MAX_MESSAGE).toWellFormed()}…` : message;
 }
 
-function withCauses({ message, cause }: Error): string {
+export function withCauses({ message, cause }: Error): string {
   return cause instanceof Error && !message.includes(reasonOf(cause)) ? `${message}: ${withCauses(cause)}` : message;
 }

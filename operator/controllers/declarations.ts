@@ -29,10 +29,23 @@ export interface IndexDeclaration {
   readonly retired: readonly { readonly index: string; readonly uuid: string; readonly at: number }[];
 }
 
+/** A reindex has taken an alias from one of the targets that its spec names. */
+export interface Move {
+  readonly target: string;
+  /** A SearchIndex or a plain index. */
+  readonly to: string;
+  readonly job: string;
+  readonly keepsFilter: boolean;
+  readonly keepsRouting: boolean;
+}
+
 export interface AliasDeclaration {
   readonly kind: 'IndexAlias';
   /** The indices that the spec names. */
   readonly targets: readonly string[];
+  readonly moves: readonly Move[];
+  /** The reindexes that have moved the alias and are still on record, so that none is followed twice. */
+  readonly followed: readonly string[];
 }
 
 export type Declaration = ClusterDeclaration | IndexDeclaration | AliasDeclaration;

@@ -12,12 +12,14 @@ import { Blocked } from './conditions.ts';
 import type { Context, Controller, Report } from './controller.ts';
 
 /** A resource that lives in a SearchCluster. */
-export type Dependent = Resource<{ readonly clusterRef: { readonly name: string } }, CommonStatus & { phase?: string }>;
+export type Dependent = Resource<
+  { readonly clusterRef: { readonly name: string }; readonly deletionPolicy?: 'Retain' | 'Delete' },
+  CommonStatus & { phase?: string }
+>;
 
 export interface DependentRules<T extends Dependent> extends Pick<Controller<T>, 'definition' | 'stalled'> {
-  /** Whether deleting the resource must change the cluster. Only then does it have a finalizer. */
-  cleansUp(resource: T): boolean;
-  cleanUp(state: ClusterState, resource: T, context: CommandContext): ClusterState;
+  /** What deleting the resource does under `deletionPolicy: Delete`. Only then does it have a finalizer. */
+  cleanUp?(state: ClusterState, resource: T, context: CommandContext): ClusterState;
   reconcile(resource: T, master: HostedMaster, context: Context): Promise<Report<T> | undefined>;
 }
 
@@ -36,19 +38,19 @@ export function dependentController<T extends Dependent>(rules: DependentRules<T
       const cluster = objects.get(SEARCH_CLUSTERS, name);
       const exists = cluster !== undefined && !cluster.metadata.deletionTimestamp;
       const master = exists ? masters.of(name) : undefined;
-      const cleansUp = rules.cleansUp(resource);
+      const cleanUp = resource.spec.deletionPolicy === 'Delete' ? rules.cleanUp : undefined;
       if (resource.metadata.deletionTimestamp) {
-        if (cleansUp && exists) {
+        if (cleanUp && exists) {
           if (!master) throw waitingFor(name, 'has no master yet');
           await master.change(`delete-${definition.kind}[${resource.metadata.name}]`, (state, command) => ({
-            state: rules.cleanUp(state, resource, command),
+            state: cleanUp(state, resource, command),
             result: undefined,
           }));
         }
         await setFinalizer(objects, definition, resource, false);
         return undefined;
       }
-      await setFinalizer(objects, definition, resource, cleansUp);
+      await setFinalizer(objects, definition, resource, cleanUp !== undefined);
       if (master) return rules.reconcile(resource, master, context);
       // A new leader has its masters in office within moments, and says so. No status need flicker meanwhile.
       if (exists && cluster.status?.phase === 'Ready') return undefined;

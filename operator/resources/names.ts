@@ -46,6 +46,11 @@ export function nodeSelectorOf({ name }: Name): Labels {
   return { [CLUSTER_LABEL]: name, 'app.kubernetes.io/component': 'node' };
 }
 
+/** Of a ReindexJob's Kubernetes Job, and of its live reindex. A later resource of the same name has another. */
+export function runNameOf({ metadata: { name, uid = '' } }: KubeObject): string {
+  return `${name.slice(0, 48).replaceAll('.', '-')}-${uid.slice(0, 8)}`;
+}
+
 export function belongsTo({ metadata }: KubeObject, cluster: Name): boolean {
   return metadata.labels?.[CLUSTER_LABEL] === cluster.name;
 }

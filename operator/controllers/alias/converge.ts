@@ -7,6 +7,7 @@ import type { AliasTarget } from '../../api/index-alias.ts';
 import { Blocked } from '../conditions.ts';
 import { declarationOf, declare } from '../declarations.ts';
 import { servingIndex } from '../index/generations.ts';
+import { followCutovers, targetsAfter } from './cutovers.ts';
 import { pointAlias } from './point-alias.ts';
 
 export function convergeAlias(
@@ -17,9 +18,13 @@ export function convergeAlias(
 ): ClusterState {
   if (holderNamed(state, name))
     throw new Blocked('NameTaken', `the name [${name}] belongs to an existing ${kindOfName(state, name)}`);
-  const pointers = new Map(targets.map((target) => [holderOf(state, target.index), metadataOf(target)]));
-  if (pointers.size < targets.length) throw new Blocked('Refused', 'two of the targets are the same index');
-  const declaration = { kind: 'IndexAlias', targets: targets.map(({ index }) => index).sort() } as const;
+  const named = targets.map(({ index }) => index).sort();
+  const known = followCutovers(state, name);
+  const moves = known.moves.filter(({ target }) => named.includes(target));
+  const inForce = targetsAfter(moves, targets);
+  const pointers = new Map(inForce.map((target) => [holderOf(state, target.index), metadataOf(target)]));
+  if (pointers.size < inForce.length) throw new Blocked('Refused', 'two of the targets are the same index');
+  const declaration = { ...known, targets: named, moves };
   return declare(pointAlias(state, name, pointers, context), name, declaration);
 }
 

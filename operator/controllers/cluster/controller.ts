@@ -7,6 +7,7 @@ import { statefulSet, statefulSetName } from '../../resources/stateful-set.ts';
 import { attempt, type Obstacle } from '../conditions.ts';
 import { type Context, type Controller, notReady } from '../controller.ts';
 import { recordEvent } from '../events.ts';
+import { dropOrphanedRuns } from '../job/orphans.ts';
 import { ensureCredentials } from './credentials.ts';
 import { nextStep, type Step } from './next-step.ts';
 import { applyDeletionPolicy, checkInheritance, ensureOwn, findOwn, partsOf } from './ownership.ts';
@@ -28,6 +29,7 @@ export const clusterController: Controller<SearchCluster> = {
     if (masters.of(metadata)?.cluster.uid !== metadata.uid) await checkInheritance(objects, cluster);
     await ensureCredentials(objects, metadata, clock.now());
     const master = await masters.host(metadata);
+    await dropOrphanedRuns(cluster, master, objects);
     await applyDeletionPolicy(objects, cluster);
     const refusal = await attempt(() => applySettings(cluster, master, context));
     await ensureWorkloads(cluster, context);

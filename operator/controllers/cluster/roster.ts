@@ -66,18 +66,29 @@ export function isServing({ pod, node, stopping }: Member): boolean {
 }
 
 /** Why a member does not serve, in Kubernetes' words where it has any. */
-export function describeAbsence({ name, pod, node, stopping }: Member): string {
+export function describeAbsence({
+  name,
+  pod,
+  node,
+  stopping,
+}: Pick<Member, 'name' | 'pod' | 'node' | 'stopping'>): string {
   if (!pod) return `pod ${name} does not exist yet`;
   if (stopping) return `pod ${name} is stopping`;
   const { conditions = [], initContainerStatuses = [], containerStatuses = [] } = pod.status ?? {};
   const unscheduled = conditions.find(({ type, status }) => type === 'PodScheduled' && status === 'False');
   if (unscheduled) return `pod ${name} is not scheduled: ${unscheduled.message}`;
+  const ended = containerStatuses.find(({ state }) => state?.terminated)?.state?.terminated;
+  if (ended) return `pod ${name} ended with code ${ended.exitCode}: ${lastLineOf(ended.message) ?? ended.reason}`;
   const stuck = [...initContainerStatuses, ...containerStatuses].find(({ state }) => state?.waiting?.message);
   if (stuck) {
     const { reason, message } = stuck.state?.waiting ?? {};
-    return `pod ${name} is in ${reason}: ${stuck.lastState?.terminated?.message?.trim().split('\n').at(-1) ?? message}`;
+    return `pod ${name} is in ${reason}: ${lastLineOf(stuck.lastState?.terminated?.message) ?? message}`;
   }
   return `pod ${name} ${node ? 'is not ready' : 'has not joined'} yet`;
+}
+
+function lastLineOf(log: string | undefined): string | undefined {
+  return log?.trim().split('\n').at(-1);
 }
 
 function hostOf(address: string): string {

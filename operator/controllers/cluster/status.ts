@@ -45,7 +45,7 @@ export function clusterReport(cluster: SearchCluster, observation: Observation):
     status: {
       phase: obstacle?.reason ?? 'Ready',
       health,
-      nodes: state.nodes.size,
+      nodes: roster.filter(({ node }) => node).length,
       shards: active,
       ...figuresOf(survey, [...state.indices.values()]),
       url: urlOf(cluster.metadata),

@@ -7,13 +7,13 @@ import { notReady } from '../controller.ts';
 import { declarationOf } from '../declarations.ts';
 import { checkNameIsFree, dependentController } from '../dependent.ts';
 import { convergeDataStream, withoutDataStream } from './data-stream.ts';
+import { fillNextGeneration } from './fill.ts';
 import { convergeGenerations, generationsOf } from './generations.ts';
 import { indexReport } from './status.ts';
 
 export const indexController = dependentController<SearchIndex>({
   definition: SEARCH_INDICES,
   stalled: notReady,
-  cleansUp: ({ spec }) => spec.deletionPolicy === 'Delete',
   cleanUp: withoutSearchIndex,
 
   async reconcile(resource, master, context) {
@@ -32,7 +32,7 @@ export const indexController = dependentController<SearchIndex>({
           ? convergeDataStream(state, name, spec, spec.lifecycle, command)
           : convergeGenerations(state, name, spec, command);
       });
-      if (!spec.lifecycle) return misfit ? { reason: 'ReindexNeeded', message: misfit } : undefined;
+      if (!spec.lifecycle) return fillNextGeneration(resource, misfit, master.state, context.objects);
       note = misfit && `the spec applies in full from the next rollover: ${misfit}`;
       return undefined;
     });

@@ -4,6 +4,8 @@ import { createIndex } from '../../../engine/cluster/metadata/create-index.ts';
 import { removeIndex } from '../../../engine/cluster/metadata/index-commands.ts';
 import { aliasesOf, isDataStream, kindOfName } from '../../../engine/cluster/metadata/lookup.ts';
 import { sampleIndex } from '../../../engine/cluster/metadata/template-commands.ts';
+import type { PlannedIndex } from '../../../engine/cluster/reindex/job.ts';
+import { deleteReindex } from '../../../engine/cluster/reindex/job-commands.ts';
 import type { ClusterState, IndexMetadata } from '../../../engine/cluster/state.ts';
 import type { IndexSpec } from '../../api/search-index.ts';
 import { pointAlias } from '../alias/point-alias.ts';
@@ -67,6 +69,24 @@ export function servingIndex(state: ClusterState, name: string): string {
   return (declaration && followCutover({ state, declaration }, name, 0).declaration.current) ?? name;
 }
 
+/** The SearchIndex that an index is the serving generation of, if any. */
+export function ownerOfIndex(state: ClusterState, index: string): string | undefined {
+  return state.declarations
+    .keys()
+    .find((name) => declarationOf(state, 'SearchIndex', name) && servingIndex(state, name) === index);
+}
+
+/** If the index is a generation under construction, it goes, and its SearchIndex starts on another. */
+export function withoutUnfinished(state: ClusterState, { uuid }: PlannedIndex, now: number): ClusterState {
+  for (const name of state.declarations.keys()) {
+    const declaration = declarationOf(state, 'SearchIndex', name);
+    if (!declaration || state.indices.get(declaration.next ?? '')?.uuid !== uuid) continue;
+    const left = withoutNext({ state, declaration }, now);
+    return declare(left.state, name, left.declaration);
+  }
+  return state;
+}
+
 /** Every generation that still exists. */
 export function generationsOf(state: ClusterState, { current, next, retired }: IndexDeclaration): IndexMetadata[] {
   const kept = retired.filter(({ index, uuid }) => state.indices.get(index)?.uuid === uuid).map(({ index }) => index);
@@ -75,13 +95,22 @@ export function generationsOf(state: ClusterState, { current, next, retired }: I
 
 /** A job moves the alias, and the declaration learns of it here. */
 function followCutover({ state, declaration }: Draft, name: string, now: number): Draft {
-  const { current = '', next, retired } = declaration;
-  if (next === undefined || !state.indices.get(next)?.aliases.has(name)) return { state, declaration };
-  const uuid = state.indices.get(current)?.uuid;
-  const replaced = uuid === undefined ? [] : [{ index: current, uuid, at: now }];
+  const { next, retired } = declaration;
+  const before = state.indices.get(declaration.current ?? '');
+  // A live reindex made through REST is followed too: going back would lose the writes made since.
+  const candidates = [next, before?.aliases.has(name) ? undefined : before?.lastFence?.moved?.to];
+  const current = candidates.find((index) => state.indices.get(index ?? '')?.aliases.has(name));
+  if (current === undefined) return { state, declaration };
+  const replaced = before ? [{ index: before.name, uuid: before.uuid, at: now }] : [];
   return {
     state,
-    declaration: { ...declaration, current: next, next: undefined, mapped: [], retired: [...retired, ...replaced] },
+    declaration: {
+      ...declaration,
+      current,
+      next: current === next ? undefined : next,
+      mapped: [],
+      retired: [...retired, ...replaced],
+    },
   };
 }
 
@@ -120,9 +149,7 @@ function adoptable(state: ClusterState, name: string): IndexMetadata | undefined
   if (!members) return state.indices.get(name);
   const [{ holder, metadata }] = members;
   const isPlain = (metadata.filter ?? metadata.indexRouting ?? metadata.searchRouting) === undefined;
-  const isTaken = state.declarations
-    .keys()
-    .some((owner) => declarationOf(state, 'SearchIndex', owner)?.current === holder.name);
+  const isTaken = ownerOfIndex(state, holder.name) !== undefined;
   if (members.length === 1 && isPlain && !isTaken && !isDataStream(holder)) return holder;
   throw new Blocked(
     'NameTaken',
@@ -146,10 +173,14 @@ function withNext(draft: Draft, name: string, current: IndexMetadata, wish: Wish
   };
 }
 
+/** The job that fills it ends in the same commit, and so does its fence. */
 function withoutNext({ state, declaration }: Draft, now: number): Draft {
   const building = state.indices.get(declaration.next ?? '');
+  const jobs = state.reindexJobs
+    .values()
+    .filter(({ isDedicated, plan }) => isDedicated && plan.dest.uuid === building?.uuid);
   return {
-    state: building ? removeIndex(state, building, now) : state,
+    state: building ? removeIndex(jobs.reduce(deleteReindex, state), building, now) : state,
     declaration: { ...declaration, next: undefined },
   };
 }
