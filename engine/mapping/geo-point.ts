@@ -8,12 +8,25 @@ export interface GeoPoint {
   readonly lon: number;
 }
 
+/** Where `west` is greater than `east`, it crosses the antimeridian. */
+export interface GeoBox {
+  readonly west: number;
+  readonly south: number;
+  readonly east: number;
+  readonly north: number;
+}
+
 const GEOHASH_DIGITS = '0123456789bcdefghjkmnpqrstuvwxyz';
 const LATITUDE_STEP = 180 / 2 ** 32;
 const LONGITUDE_STEP = 360 / 2 ** 32;
 
 /** Takes `{lat, lon}`, GeoJSON, `[lon, lat]`, `"lat,lon"`, `"POINT (lon lat)"` or a geohash. */
 export function parseGeoPoint(value: JsonValue, ignoreZ = true): GeoPoint {
+  return requireOnEarth(parseCoordinates(value, ignoreZ));
+}
+
+/** As `parseGeoPoint`, but whatever the range of the coordinates. */
+export function parseCoordinates(value: JsonValue, ignoreZ = true): GeoPoint {
   const coordinates = coordinatesOf(value).map((coordinate) => asNumber(coordinate ?? null));
   const [lon, lat] = coordinates;
   if (lat === undefined || lon === undefined || coordinates.length > 3 || coordinates.includes(undefined)) {
@@ -22,9 +35,23 @@ export function parseGeoPoint(value: JsonValue, ignoreZ = true): GeoPoint {
   if (coordinates.length === 3 && !ignoreZ) {
     throw malformed(`found Z value [${coordinates[2]}] but [ignore_z_value] parameter is [false]`);
   }
-  if (Math.abs(lat) > 90) throw malformed(`illegal latitude value [${lat}]`);
-  if (Math.abs(lon) > 180) throw malformed(`illegal longitude value [${lon}]`);
+  if (!Number.isFinite(lat + lon)) throw malformed(`coordinates must be finite, but were ${describeJson(value)}`);
   return { lat, lon };
+}
+
+export function requireOnEarth(point: GeoPoint): GeoPoint {
+  if (Math.abs(point.lat) > 90) throw malformed(`illegal latitude value [${point.lat}]`);
+  if (Math.abs(point.lon) > 180) throw malformed(`illegal longitude value [${point.lon}]`);
+  return point;
+}
+
+/** Where coordinates that are out of range lead: round the globe, and over a pole to its far side. */
+export function wrapOntoEarth({ lat, lon }: GeoPoint): GeoPoint {
+  const wrap = (degrees: number): number =>
+    Math.abs(degrees) > 180 ? degrees - 360 * Math.round(degrees / 360) : degrees;
+  const turned = wrap(lat);
+  if (Math.abs(turned) <= 90) return { lat: turned, lon: wrap(lon) };
+  return { lat: Math.sign(turned) * 180 - turned, lon: wrap(lon + 180) };
 }
 
 /** A column value has the latitude in its high half and the longitude in its low half, each in 2^32 steps. */
@@ -36,6 +63,27 @@ export function encodeGeoPoint({ lat, lon }: GeoPoint): Long {
 export function decodeGeoPoint(value: Long): GeoPoint {
   const bits = BigInt(value);
   return { lat: Number(bits >> 32n) * LATITUDE_STEP, lon: Number(BigInt.asIntN(32, bits)) * LONGITUDE_STEP };
+}
+
+/** The point as a column would give it back. It may be up to a turn east or west of the earth's longitudes. */
+export function quantize({ lat, lon }: GeoPoint): GeoPoint {
+  const down = (degrees: number, step: number): number => {
+    const steps = Math.floor(degrees / step);
+    return (steps === 2 ** 31 ? steps - 1 : steps) * step;
+  };
+  return { lat: down(lat, LATITUDE_STEP), lon: down(lon, LONGITUDE_STEP) };
+}
+
+/** The least and the greatest column value of the points between two latitudes. */
+export function encodeLatitudes(south: number, north: number): { min: Long; max: Long } {
+  return {
+    min: encodeGeoPoint({ lat: Math.max(south, -90), lon: 0 }),
+    max: encodeGeoPoint({ lat: Math.min(north, 90), lon: -LONGITUDE_STEP }),
+  };
+}
+
+export function isGeohash(value: JsonValue): value is string {
+  return typeof value === 'string' && /^\w+$/.test(value);
 }
 
 /** Longitude first. */
@@ -52,14 +100,17 @@ function coordinatesOf(value: JsonValue): readonly (JsonValue | undefined)[] {
   if (typeof value !== 'string') return [];
   const wkt = /^\s*point\s*\(([^)]*)\)\s*$/i.exec(value);
   if (wkt) return wkt[1].trim().split(/\s+/);
-  if (!value.includes(',')) return geohashCorner(value);
+  if (value === '') return [];
+  if (!value.includes(',')) {
+    const { west, south } = geohashCell(value);
+    return [west, south];
+  }
   const [lat, lon, ...rest] = value.split(',').map((part) => part.trim());
   return [lon, lat, ...rest];
 }
 
-/** The south-west corner of the cell. Bits halve the longitude and the latitude in turn. */
-function geohashCorner(hash: string): number[] {
-  if (hash === '') return [];
+/** Bits halve the longitude and the latitude in turn. */
+export function geohashCell(hash: string): GeoBox {
   const corner = [-180, -90];
   const size = [360, 180];
   let axis = 0;
@@ -71,7 +122,7 @@ function geohashCorner(hash: string): number[] {
       if (digit & bit) corner[axis] += size[axis];
     }
   }
-  return corner;
+  return { west: corner[0], south: corner[1], east: corner[0] + size[0], north: corner[1] + size[1] };
 }
 
 function malformed(reason: string): SherdError {

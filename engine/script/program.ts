@@ -1,6 +1,6 @@
 import { illegalArgument, SherdError } from '../base/errors.ts';
 import { implicitConversion } from './library/types.ts';
-import { exhausted, run } from './runtime/budget.ts';
+import { exhausted, isInterruption, run } from './runtime/budget.ts';
 import type { Functions, Value } from './runtime/values.ts';
 import { type Frame, Scope } from './scope.ts';
 import { StatementCompiler } from './statement-compiler.ts';
@@ -55,7 +55,7 @@ export class Program {
       return finish(this.#main(newFrame(this.#scope), values));
     } catch (error) {
       const cause = error instanceof RangeError ? exhausted(`The script went too far: ${error.message}`) : error;
-      if (!(cause instanceof SherdError)) throw cause;
+      if (!(cause instanceof SherdError) || isInterruption(cause)) throw cause;
       const span = this.#spans.find(([start, end]) => start <= run.at && run.at < end);
       throw this.#failure('runtime error', run.at, cause, span);
     }

@@ -12,4 +12,6 @@ export interface ScriptDocument {
   /** Undefined if the field is not mapped; throws if it has no values to read. Called at each use, so cache it. */
   field(name: string): ScriptField | undefined;
   source(): Uint8Array | undefined;
+  /** Throws if the search is cancelled or out of time. Called before each run, and often during a long one. */
+  poll?(): void;
 }

@@ -7,7 +7,7 @@ import { DocumentValues } from './library/doc-values.ts';
 import { ScriptMap } from './library/map.ts';
 import { SCORE_FUNCTIONS } from './library/score-functions.ts';
 import type { ScriptContext } from './program.ts';
-import { allocatedBytes, startRun } from './runtime/budget.ts';
+import { allocatedBytes, exhausted, MAX_WORK, spentWork, startRun } from './runtime/budget.ts';
 import { display, isNumeric, toBoolean, toDouble, toText, typeName, type Value } from './runtime/values.ts';
 import type { Script } from './script.ts';
 import type { ScriptDocument } from './script-document.ts';
@@ -52,14 +52,16 @@ function perDocument<T>(
   const doc = new DocumentValues(document);
   let params = new DocumentParams(document);
   let allocated = Number.POSITIVE_INFINITY;
+  const poll = (): void => document.poll?.();
   return (...variables) => {
+    poll();
     if (allocated > PARAMS_RESET_BYTES) {
       startRun();
       params = new DocumentParams(document);
       readObject(Buffer.from(script.params), params);
       allocated = 0;
     }
-    startRun();
+    startRun(poll);
     params.source = undefined;
     const result = program.run([params, doc, ...variables], finish);
     allocated += Math.max(0, allocatedBytes());
@@ -106,21 +108,38 @@ export function aggregationScript(
     execute(score, typeof value === 'number' && !isDouble ? BigInt(value) : (value ?? null));
 }
 
+/** Bucket scripts may run on the main thread, so all those of one search together get the steps of one run. */
+export class SharedSteps {
+  #left = MAX_WORK;
+
+  spend(steps: number): void {
+    this.#left -= steps;
+    if (this.#left < 0)
+      throw exhausted(`The bucket scripts of a search have exceeded their limit of ${MAX_WORK} steps.`);
+  }
+}
+
+type BucketFunction<T> = (variables: Record<string, number>) => T;
+
 /** The variables are doubles in `params`. A result of null gives undefined. */
-export function bucketScript(script: Script): (variables: Record<string, number>) => number | undefined {
-  return perBucket(script, (result) => (result === null ? undefined : toDouble(result)));
+export function bucketScript(script: Script, steps = new SharedSteps()): BucketFunction<number | undefined> {
+  return perBucket(script, steps, (result) => (result === null ? undefined : toDouble(result)));
 }
 
-export function bucketSelector(script: Script): (variables: Record<string, number>) => boolean {
-  return perBucket(script, toBoolean);
+export function bucketSelector(script: Script, steps = new SharedSteps()): BucketFunction<boolean> {
+  return perBucket(script, steps, toBoolean);
 }
 
-function perBucket<T>(script: Script, finish: (result: Value) => T): (variables: Record<string, number>) => T {
+function perBucket<T>(script: Script, steps: SharedSteps, finish: (result: Value) => T): BucketFunction<T> {
   const program = compile(script, BUCKET);
   const json = Buffer.from(script.params);
   return (variables) => {
     startRun();
-    return program.run([readObject(json).putAll(ScriptMap.of(Object.entries(variables)))], finish);
+    return program.run([readObject(json).putAll(ScriptMap.of(Object.entries(variables)))], (result) => {
+      // Code outside loops is not counted as it runs, so its length stands for it.
+      steps.spend(spentWork() + (program.source.length >> 2));
+      return finish(result);
+    });
   };
 }
 

@@ -3,7 +3,7 @@ import { ExpressionCompiler } from './expression-compiler.ts';
 import { toCollection } from './library/collection.ts';
 import { ScriptException } from './library/exception.ts';
 import { implicitConversion, initialValue, isInstance } from './library/types.ts';
-import { iterate, run, work } from './runtime/budget.ts';
+import { isInterruption, iterate, run, work } from './runtime/budget.ts';
 import { toBoolean, toInstance, type Value } from './runtime/values.ts';
 import type { Frame } from './scope.ts';
 import { CompileFault } from './syntax/lexer.ts';
@@ -168,8 +168,8 @@ export class StatementCompiler extends ExpressionCompiler {
       try {
         return body(frame);
       } catch (error) {
-        if (!(error instanceof SherdError) || error.type === 'painless_error' || error.type === 'assertion_error')
-          throw error;
+        if (!(error instanceof SherdError) || isInterruption(error)) throw error;
+        if (error.type === 'painless_error' || error.type === 'assertion_error') throw error;
         work(CATCH_WORK);
         const exception = new ScriptException(error);
         const handler = handlers.find(({ type }) => isInstance(exception, type));

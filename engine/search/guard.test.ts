@@ -10,7 +10,7 @@ const body = { query: { match_phrase: { text: 'one two' } }, track_total_hits: t
 /** A runtime in which each look at the clock or the flag takes a millisecond. */
 function ticking(cancelAt = Number.POSITIVE_INFINITY) {
   let now = 0;
-  return { elapsed: () => now, isCancelled: () => ++now >= cancelAt };
+  return { startedAt: 0, elapsed: () => now, isCancelled: () => ++now >= cancelAt };
 }
 
 it('a search that runs out of time inside a segment returns the hits it has', () => {
@@ -32,4 +32,36 @@ it('a cancelled search stops inside a segment, unless low-level cancellation is 
   expect(() => queryPhase(shard, request, ticking(10))).toThrow('task cancelled');
   const clusterSettings = { 'search.low_level_cancellation': 'false' };
   expect(queryPhase(shard, { ...request, clusterSettings }, ticking(10)).total).toBe(COUNT);
+});
+
+/** Left alone, its first run ends in the error for too many rounds. */
+const SPINNING = 'int n = 0; try { while (true) n++; } catch (Exception e) {} return n;';
+
+it.each([
+  ['a query', { query: { script_score: { query: { match_all: {} }, script: SPINNING } } }],
+  ['a sort', { sort: { _script: { type: 'number', script: SPINNING } } }],
+  ['an aggregation', { size: 0, aggs: { total: { sum: { script: SPINNING } } } }],
+  [
+    'an aggregation that is deferred',
+    {
+      size: 0,
+      aggs: {
+        all: {
+          terms: { field: 'none', missing: 'x', collect_mode: 'breadth_first' },
+          aggs: { total: { sum: { script: SPINNING } } },
+        },
+      },
+    },
+  ],
+])('one run of a script in %s is stopped, and cannot catch that', (_place, search) => {
+  const run = (extra, runtime) => queryPhase(shard, shardRequest(parseSearchRequest({ ...search, ...extra })), runtime);
+  expect(() => run({}, ticking(30))).toThrow('task cancelled');
+  expect(run({ timeout: '30ms' }, ticking()).timedOut).toBe(true);
+});
+
+it('the shards that a worker takes in turn share one timeout', () => {
+  const runtime = ticking();
+  const request = shardRequest(parseSearchRequest({ ...body, timeout: '5ms' }));
+  expect(queryPhase(shard, request, runtime).total).toBeGreaterThan(0);
+  expect(queryPhase(shard, request, runtime)).toMatchObject({ timedOut: true, total: 0 });
 });

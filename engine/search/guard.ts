@@ -1,8 +1,8 @@
 import { SherdError } from '../base/errors.ts';
 import type { SearchRuntime } from './shard-view.ts';
 
-/** Unwinds a query phase that is out of time; the hits so far are still returned. */
-export class TimeUp extends SherdError {
+/** Unwinds work that is out of time; what it found so far is still returned. */
+class TimeUp extends SherdError {
   constructor() {
     super('timeout_exception', 'Time exceeded');
   }
@@ -13,8 +13,12 @@ const STEPS_PER_CHECK = 8192;
 
 /** Stops a phase that is cancelled or out of time. Every loop whose length the data decides reports to it. */
 export class Guard {
+  /** Whether any work was cut short. */
+  timedOut = false;
   readonly #runtime: SearchRuntime;
   readonly #cancelsInsideSegments: boolean;
+  #limit = Number.POSITIVE_INFINITY;
+  /** The limit, while work that may be cut short is running. */
   #deadline = Number.POSITIVE_INFINITY;
   #steps = 0;
 
@@ -23,9 +27,25 @@ export class Guard {
     this.#cancelsInsideSegments = cancelsInsideSegments;
   }
 
-  /** A negative timeout lifts the limit. */
+  /** A worker takes a search's shards one after another, so they count from one start. A negative timeout is none. */
   limitTo(timeout: number): void {
-    this.#deadline = timeout < 0 ? Number.POSITIVE_INFINITY : this.#runtime.elapsed() + timeout;
+    const runtime = this.#runtime;
+    this.#limit = timeout < 0 ? Number.POSITIVE_INFINITY : (runtime.startedAt ?? runtime.elapsed()) + timeout;
+  }
+
+  /** Runs work whose results are of use even if the time limit ends it early. Other work can only be cancelled. */
+  whileTimeLasts(work: () => void): void {
+    const outer = this.#deadline;
+    this.#deadline = this.#limit;
+    try {
+      this.#checkTime();
+      work();
+    } catch (error) {
+      if (!(error instanceof TimeUp)) throw error;
+      this.timedOut = true;
+    } finally {
+      this.#deadline = outer;
+    }
   }
 
   spend(steps: number): void {

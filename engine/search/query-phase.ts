@@ -3,7 +3,6 @@ import type { Collector, Ranking } from './collect/collector.ts';
 import { collectorFor } from './collect/collector-for.ts';
 import { Tally, visitMatches } from './collect/matches.ts';
 import { countAndRank, rankAfresh, wholeOf } from './collect/rank.ts';
-import { TimeUp } from './guard.ts';
 import { checkSearch } from './limits.ts';
 import { bool, type Plan } from './plan.ts';
 import { Profiler } from './profile.ts';
@@ -34,10 +33,9 @@ export function runQuery(search: ShardSearch, rescorings?: Rescoring[]): ShardQu
   let end: number | undefined;
   let ranking: Ranking | undefined;
   let terminatedEarly = false;
-  let timedOut = false;
 
   guard.limitTo(request.timeout ?? DEFAULT_SEARCH_TIMEOUT.get(searcher.clusterSettings));
-  try {
+  guard.whileTimeLasts(() => {
     const matches = withMinScore(search.plan, request.minScore);
     const hits = search.postFilter ? bool({ must: [matches], filter: [search.postFilter] }) : matches;
     const weight = searcher.weigh(hits, collector?.needsScores ?? false, { profiler });
@@ -51,11 +49,8 @@ export function runQuery(search: ShardSearch, rescorings?: Rescoring[]): ShardQu
     ranking = collector?.finish() ?? NO_HITS;
     if (windows.length > 0) ranking = rescore(search, ranking, wanted, rescorings);
     aggregator?.collect(matches, end);
-  } catch (error) {
-    if (!(error instanceof TimeUp)) throw error;
-    timedOut = true;
-  }
-  guard.limitTo(-1);
+  });
+  const aggregations = aggregator?.finish();
 
   const { docs, scores, sortValues, collapseKeys, maxScore } = ranking ?? collector?.finish() ?? NO_HITS;
   return {
@@ -67,9 +62,9 @@ export function runQuery(search: ShardSearch, rescorings?: Rescoring[]): ShardQu
     total: tally.count,
     totalIsLowerBound: tally.isOver,
     sortTypes: sortKeys?.map((key) => key.type),
-    timedOut,
+    timedOut: guard.timedOut,
     terminatedEarly,
-    aggregations: aggregator?.finish(),
+    aggregations,
     profile: profiler?.report(collector),
   };
 }

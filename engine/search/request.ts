@@ -1,7 +1,9 @@
 import type { JsonScalar, Long } from '../base/json.ts';
 import type { Settings } from '../base/setting.ts';
+import type { GeoPoint } from '../mapping/geo-point.ts';
 import type { Script } from '../script/script.ts';
 import type { Aggregations } from './aggregations/aggregation.ts';
+import type { Ruler } from './geo/distance.ts';
 import type { Query } from './query/query.ts';
 
 /** Everything in this file is plain data. */
@@ -76,6 +78,7 @@ export interface ScriptField {
 export type Sort = { readonly descending: boolean } & (
   | { readonly by: 'score' | 'doc' | 'shardDoc' }
   | ({ readonly by: 'field' } & FieldSort)
+  | ({ readonly by: 'distance' } & DistanceSort)
   | ({ readonly by: 'script'; readonly script: Script; readonly type: 'number' | 'string' } & MultiValueSort)
 );
 
@@ -93,6 +96,12 @@ export interface FieldSort extends MultiValueSort {
   readonly unmappedType?: string;
   readonly numericType?: 'long' | 'double' | 'date' | 'date_nanos';
   readonly format?: string;
+}
+
+export interface DistanceSort extends MultiValueSort, Ruler {
+  readonly field: string;
+  readonly origins: readonly GeoPoint[];
+  readonly ignoreUnmapped: boolean;
 }
 
 export interface NestedSort {

@@ -27,6 +27,8 @@ export interface ShardView {
 export interface SearchRuntime {
   /** Milliseconds since some fixed moment. */
   elapsed(): number;
+  /** What `elapsed` gave when the worker took up the phase, for all of its shards. By default, now. */
+  readonly startedAt?: number;
   /** Polled inside segments, so it should cost no more than an atomic load. */
   isCancelled(): boolean;
 }

@@ -8,8 +8,17 @@ export function isFailure({ status, body }: Reply): boolean {
   return status !== 200 || body._shards.failed > 0;
 }
 
-/** The first way in which two replies to a request differ, if they do. Two refusals agree, whatever their words. */
-export function findDifference(request, ours: Reply, theirs: Reply): string | undefined {
+/** The first way in which two engines' pages for a request differ, if they do. */
+export function findDifference(request, ours: readonly Reply[], theirs: readonly Reply[]): string | undefined {
+  for (const [page, reply] of ours.entries()) {
+    const difference = comparePage(page === 0 ? request : { ...request, from: 1 }, reply, theirs[page]);
+    if (difference) return page === 0 ? difference : `${difference} (on page ${page + 1})`;
+  }
+  return undefined;
+}
+
+/** Two refusals agree, whatever their words. */
+function comparePage(request, ours: Reply, theirs: Reply): string | undefined {
   if (isFailure(ours) || isFailure(theirs)) {
     const agree = isFailure(ours) && isFailure(theirs) && (ours.status < 500 || theirs.status >= 500);
     return agree ? undefined : `outcome: ${outcome(ours)}, but the peer: ${outcome(theirs)}`;
@@ -42,9 +51,19 @@ function compareHits(request, ours, theirs): string | undefined {
   return undefined;
 }
 
-function essentials({ _id, _score, sort, fields, matched_queries, inner_hits = {} }) {
+function essentials({ _id, _nested, _score, _source, _version, sort, fields, matched_queries, inner_hits = {} }) {
   const inner = Object.values(inner_hits).map(({ hits }) => [hits.total, hits.hits.map(essentials)]);
-  return { _id, _score, sort: sort?.map(alikeIfMissing), fields, matched: matched_queries?.toSorted(), inner };
+  return {
+    _id,
+    _nested,
+    _score,
+    _source,
+    _version,
+    sort: sort?.map(alikeIfMissing),
+    fields,
+    matched: matched_queries?.toSorted(),
+    inner,
+  };
 }
 
 /** OpenSearch sorts a missing integer as the greatest or least of 32 bits, and Elasticsearch as that of 64. */

@@ -6,7 +6,8 @@ import { type RestClient, restClient } from '../testing/client.ts';
 import { startSherd } from '../testing/server.ts';
 import { findDifference, isFailure } from './compare.ts';
 import { Dice } from './dice.ts';
-import { randomRequest } from './requests.ts';
+import { takePages } from './pages.ts';
+import { randomSearch } from './requests.ts';
 import { Scenario } from './scenario.ts';
 import { shrink } from './shrink.ts';
 
@@ -30,10 +31,9 @@ const options = new Command('test:differential')
 
 const tally = { compared: 0, withHits: 0, refused: 0, differences: 0 };
 
-async function compare(engines: readonly RestClient[], request: object) {
-  const path = `/${options.index}/_search?request_cache=false`;
-  const [ours, theirs] = await Promise.all(engines.map((engine) => engine.send('POST', path, request)));
-  return { theirs, difference: findDifference(request, ours, theirs) };
+async function compare(engines: readonly RestClient[], request) {
+  const [ours, theirs] = await Promise.all(engines.map((engine) => takePages(engine, options.index, request)));
+  return { theirs: theirs[0], difference: findDifference(request.body ?? {}, ours, theirs) };
 }
 
 async function report(engines: readonly RestClient[], request: object, difference: string, replay: string) {
@@ -59,7 +59,7 @@ async function runRound(engines: readonly RestClient[], seed: number): Promise<v
     await scenario.load(engine, options.index);
   }
   for (let count = 1; count <= REQUESTS_IN_ROUND && !isDone(); count++) {
-    const request = randomRequest(dice, scenario.schema);
+    const request = randomSearch(dice, scenario.schema);
     const { theirs, difference } = await compare(engines, request);
     tally.compared++;
     if (isFailure(theirs)) tally.refused++;

@@ -14,6 +14,8 @@ export interface Field {
 /** Unique in each document: a sort that ends with it has no ties. */
 export const SERIAL = 'serial';
 export const NESTED = 'parts';
+/** The name, after any prefix, of the field of points. */
+const PLACE = 'place';
 
 const WORDS = (
   'the fox quick of brown dog box quack a lazy foxes jumps brawn dogs over Quick fix and quickly river rover ' +
@@ -33,6 +35,18 @@ const date = (dice: Dice): string =>
     Date.UTC(2024, 1, 20) + dice.integer(0, 60) * 86_400_000 + dice.pick([0, 1, 7, 23.5]) * 3_600_000,
   ).toISOString();
 
+/** Half of them lie around the antimeridian. */
+export function point(dice: Dice): { lat: number; lon: number } {
+  const lon = dice.chance(0.5) ? dice.fraction() * 40 : 160 + dice.fraction() * 40;
+  return { lat: 80 - dice.fraction() * 100, lon: lon > 180 ? lon - 360 : lon };
+}
+
+/** In any of the ways to write one. */
+export function pointJson(dice: Dice): unknown {
+  const { lat, lon } = point(dice);
+  return dice.pick([{ lat, lon }, [lon, lat], `${lat},${lon}`, `POINT (${lon} ${lat})`]);
+}
+
 function textField(dice: Dice, name: string, longest: number): Field {
   const mapping = { type: 'text', analyzer: dice.pick(ANALYZERS), norms: dice.option(false) };
   const value = (source: Dice): string => words(source, 1, longest);
@@ -46,6 +60,7 @@ function plainField(dice: Dice, name: string, family: Family, mapping: Field['ma
 /** The fields of a root document or of a nested one. */
 export class Schema {
   readonly fields: readonly Field[];
+  readonly place: string;
   readonly nested: Schema | undefined;
 
   constructor(dice: Dice, prefix = '') {
@@ -67,6 +82,7 @@ export class Schema {
         (source) => `10.0.${source.integer(0, 2)}.${source.integer(1, 9)}`,
       ),
     ];
+    this.place = prefix + PLACE;
     this.nested = prefix === '' && dice.chance(0.4) ? new Schema(dice, `${NESTED}.`) : undefined;
   }
 
@@ -81,7 +97,7 @@ export class Schema {
       return [leafName(name), { ...mapping, ...scored }];
     });
     const nested = this.nested && { type: 'nested', properties: this.nested.properties(forOpenSearch) };
-    return { ...Object.fromEntries(entries), [NESTED]: nested };
+    return { ...Object.fromEntries(entries), [PLACE]: { type: 'geo_point' }, [NESTED]: nested };
   }
 
   document(dice: Dice): Record<string, unknown> {
@@ -90,7 +106,12 @@ export class Schema {
       return [leafName(name), dice.maybe(0.85, values)];
     });
     const { nested } = this;
-    return { ...Object.fromEntries(entries), [NESTED]: nested && dice.several(0, 3, () => nested.document(dice)) };
+    const places = dice.maybe(0.85, () => (dice.chance(0.7) ? pointJson(dice) : dice.several(1, 3, () => point(dice))));
+    return {
+      ...Object.fromEntries(entries),
+      [PLACE]: places,
+      [NESTED]: nested && dice.several(0, 3, () => nested.document(dice)),
+    };
   }
 }
 

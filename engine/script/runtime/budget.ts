@@ -2,7 +2,9 @@ import { SherdError } from '../../base/errors.ts';
 
 const MAX_ITERATIONS = 1_000_000;
 /** A unit of work is one lexeme run, or one character or element that a method goes over. */
-const MAX_WORK = 50_000_000;
+export const MAX_WORK = 50_000_000;
+/** The units between two calls of a run's `poll`: about a millisecond's worth. */
+const WORK_PER_POLL = 50_000;
 const MAX_BYTES = 64 * 2 ** 20;
 /** What one element of a list, a map or a set is taken to weigh. */
 export const ELEMENT_BYTES = 48;
@@ -13,15 +15,21 @@ export const run = {
   at: 0,
   iterationsLeft: MAX_ITERATIONS,
   workLeft: MAX_WORK,
+  /** When `workLeft` falls below this, the run is polled, or has none left. */
+  nextPoll: 0,
+  poll: undefined as (() => void) | undefined,
   bytesLeft: MAX_BYTES,
   /** The length of all that `concatenate` has made, less what has since been charged for reading. */
   unreadCharacters: 0,
 };
 
-export function startRun(): void {
+/** `poll` is called now and then during a long run, and ends it by throwing. */
+export function startRun(poll?: () => void): void {
   run.at = 0;
   run.iterationsLeft = MAX_ITERATIONS;
   run.workLeft = MAX_WORK;
+  run.nextPoll = MAX_WORK - WORK_PER_POLL;
+  run.poll = poll;
   run.bytesLeft = MAX_BYTES;
   run.unreadCharacters = 0;
 }
@@ -36,6 +44,10 @@ export function allocatedBytes(): number {
   return MAX_BYTES - run.bytesLeft;
 }
 
+export function spentWork(): number {
+  return MAX_WORK - run.workLeft;
+}
+
 /** One round of a loop, of this many lexemes. */
 export function iterate(size: number): void {
   if (--run.iterationsLeft < 0) {
@@ -46,7 +58,10 @@ export function iterate(size: number): void {
 
 export function work(units: number): void {
   run.workLeft -= units;
+  if (run.workLeft >= run.nextPoll) return;
   if (run.workLeft < 0) throw exhausted(`The script has exceeded its limit of ${MAX_WORK} steps.`);
+  run.nextPoll = Math.max(0, run.workLeft - WORK_PER_POLL);
+  run.poll?.();
 }
 
 /** To be called before the memory is taken. */
@@ -72,4 +87,9 @@ export function chargeForReading(text: string): void {
 /** No `catch` in a script takes this error. */
 export function exhausted(reason: string): SherdError {
   return new SherdError('painless_error', reason);
+}
+
+/** What a run's `poll` throws. No `catch` takes it either, and it is no failure of the script's. */
+export function isInterruption({ type }: SherdError): boolean {
+  return type === 'task_cancelled_exception' || type === 'timeout_exception';
 }

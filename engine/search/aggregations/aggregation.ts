@@ -81,5 +81,5 @@ export interface PipelineOptions {
 export interface PipelineType<Options extends PipelineOptions> {
   parse(reader: ObjectReader, place: Place): Options;
   summarize?(options: Options, within: Bucket): Outcome;
-  revise?(pipeline: Declared<Options>, buckets: readonly Bucket[]): readonly Bucket[];
+  revise?(pipeline: Declared<Options>, buckets: readonly Bucket[], reduction: Reduction): readonly Bucket[];
 }

@@ -1,4 +1,5 @@
 import { illegalArgument, SherdError } from '../../base/errors.ts';
+import { SharedSteps } from '../../script/search-scripts.ts';
 import type { Aggregation, Aggregations, Layout } from './aggregation.ts';
 import { AGGREGATION_TYPES, PIPELINE_TYPES } from './aggregation-types.ts';
 import { type Bucket, type Outcome, outcomesText } from './outcome.ts';
@@ -32,11 +33,13 @@ export function docCountOf(partials: readonly BucketPartial[]): number {
 
 /** Merges partial results, and keeps count of the buckets that it makes. */
 export class Reduction {
+  readonly scriptSteps: SharedSteps;
   readonly #layouts: ShardAggregations['layouts'];
   readonly #limit: number;
   #buckets = 0;
 
-  constructor(layouts: ShardAggregations['layouts'], limit: number) {
+  constructor(layouts: ShardAggregations['layouts'], limit: number, scriptSteps = new SharedSteps()) {
+    this.scriptSteps = scriptSteps;
     this.#layouts = layouts;
     this.#limit = limit;
   }
@@ -75,7 +78,7 @@ export class Reduction {
 
   /** A bucket with one child only, to be ordered by. It is no part of the reply, so it does not count. */
   probe(child: Aggregation, partials: readonly unknown[]): Bucket {
-    const outcome = new Reduction(this.#layouts, this.#limit).#outcome(child, partials);
+    const outcome = new Reduction(this.#layouts, this.#limit, this.scriptSteps).#outcome(child, partials);
     return { key: '', label: '', docCount: 0, children: new Map([[child.name, outcome]]) };
   }
 
@@ -85,7 +88,7 @@ export class Reduction {
     if (!meta && children.pipelines.length === 0) return outcome;
     let { buckets } = outcome;
     for (const pipeline of children.pipelines) {
-      if (buckets) buckets = PIPELINE_TYPES[pipeline.type].revise?.(pipeline, buckets) ?? buckets;
+      if (buckets) buckets = PIPELINE_TYPES[pipeline.type].revise?.(pipeline, buckets, this) ?? buckets;
     }
     return { ...outcome, buckets, meta };
   }

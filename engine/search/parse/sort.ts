@@ -1,15 +1,22 @@
-import { illegalArgument, SherdError } from '../../base/errors.ts';
+import { illegalArgument } from '../../base/errors.ts';
 import { isJsonArray, isJsonObject, type JsonValue, jsonEntries } from '../../base/json.ts';
 import { describeJson, ObjectReader } from '../../base/object-reader.ts';
+import { parseCoordinates } from '../../mapping/geo-point.ts';
 import { parseScript } from '../../script/script.ts';
+import { readRuler } from '../geo/distance.ts';
+import { fieldAmong } from '../geo/geo-query.ts';
+import { readValidation } from '../geo/parse-shape.ts';
 import { parseQuery } from '../query/parse-query.ts';
-import type { MultiValueSort, NestedSort, Sort } from '../request.ts';
+import type { DistanceSort, MultiValueSort, NestedSort, Sort } from '../request.ts';
 
 const BUILT_IN = new Map<string, 'score' | 'doc' | 'shardDoc'>([
   ['_score', 'score'],
   ['_doc', 'doc'],
   ['_shard_doc', 'shardDoc'],
 ]);
+
+const DISTANCE_OPTIONS = ['order', 'mode', 'nested', 'unit', 'distance_type', 'validation_method', 'ignore_unmapped'];
+const MAX_ORIGINS = 1000;
 
 /** Gives `undefined` for a sort that asks for nothing but the default order. */
 export function parseSorts(json: JsonValue | undefined): Sort[] | undefined {
@@ -25,7 +32,11 @@ export function parseSorts(json: JsonValue | undefined): Sort[] | undefined {
 
 function parseSort(name: string, options: JsonValue): Sort {
   const object = typeof options === 'string' ? { order: options } : options;
-  const reader = new ObjectReader(object, name === '_script' ? name : 'field_sort', 'x_content_parse_exception');
+  const reader = new ObjectReader(
+    object,
+    name === '_script' || name === '_geo_distance' ? name : 'field_sort',
+    'x_content_parse_exception',
+  );
   const sort = readSort(name, reader);
   reader.finish();
   return sort;
@@ -36,12 +47,11 @@ function readSort(name: string, reader: ObjectReader): Sort {
   const descending = order === undefined ? name === '_score' : order === 'desc';
   const builtIn = BUILT_IN.get(name);
   if (builtIn) return { by: builtIn, descending };
-  if (name === '_geo_distance')
-    throw new SherdError('parsing_exception', 'sorting by [_geo_distance] is not supported');
   const multiValue: MultiValueSort = {
     mode: reader.choice('mode', ['min', 'max', 'sum', 'avg', 'median']),
     nested: readNested(reader.child('nested')),
   };
+  if (name === '_geo_distance') return { by: 'distance', descending, ...readDistanceSort(reader, multiValue) };
   if (name === '_script') {
     const script = parseScript(reader.value('script') ?? reader.missing('script'));
     const type = reader.choice('type', ['number', 'string']) ?? reader.missing('type');
@@ -59,6 +69,18 @@ function readSort(name: string, reader: ObjectReader): Sort {
     format: reader.string('format'),
     ...multiValue,
   };
+}
+
+function readDistanceSort(reader: ObjectReader, multiValue: MultiValueSort): DistanceSort {
+  if (multiValue.mode === 'sum') throw illegalArgument("sort_mode [sum] isn't supported for sorting by geo distance");
+  const field = fieldAmong(reader, DISTANCE_OPTIONS);
+  const given = reader.list(field) ?? [];
+  if (given.length === 0 || given.length > MAX_ORIGINS) throw reader.error(`needs from 1 to ${MAX_ORIGINS} points`);
+  const validate = readValidation(reader);
+  // A list that begins with a number is one point.
+  const origins = (typeof given[0] === 'number' ? [given] : given).map((point) => validate(parseCoordinates(point)));
+  const ignoreUnmapped = reader.boolean('ignore_unmapped') ?? false;
+  return { field, origins, ignoreUnmapped, ...readRuler(reader), ...multiValue };
 }
 
 function readNested(reader: ObjectReader | undefined): NestedSort | undefined {

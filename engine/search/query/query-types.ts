@@ -6,6 +6,9 @@ import { disMaxQuery } from './types/dis-max.ts';
 import { existsQuery } from './types/exists.ts';
 import { functionScoreQuery } from './types/function-score.ts';
 import { fuzzyQuery } from './types/fuzzy.ts';
+import { geoBoundingBoxQuery } from './types/geo-bounding-box.ts';
+import { geoDistanceQuery } from './types/geo-distance.ts';
+import { geoShapeQuery } from './types/geo-shape.ts';
 import { idsQuery } from './types/ids.ts';
 import { matchQuery } from './types/match.ts';
 import { matchAllQuery } from './types/match-all.ts';
@@ -35,6 +38,9 @@ export const QUERY_TYPES: Readonly<Record<string, QueryType<Query>>> = {
   exists: existsQuery,
   function_score: functionScoreQuery,
   fuzzy: fuzzyQuery,
+  geo_bounding_box: geoBoundingBoxQuery,
+  geo_distance: geoDistanceQuery,
+  geo_shape: geoShapeQuery,
   ids: idsQuery,
   match: matchQuery,
   match_all: matchAllQuery,

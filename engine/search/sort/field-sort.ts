@@ -9,7 +9,14 @@ import type { FieldSort, Sort, SortValue } from '../request.ts';
 import type { SearchSegment } from '../search-segment.ts';
 import type { Searcher } from '../searcher.ts';
 import { openValues } from '../values/doc-values.ts';
-import { type Comparable, modeOf, pickValue, throughNested, type ValuesOf } from './multi-values.ts';
+import {
+  type Comparable,
+  modeOf,
+  pickValue,
+  requireNestedOption,
+  throughNested,
+  type ValuesOf,
+} from './multi-values.ts';
 import type { SortKey } from './sort-keys.ts';
 
 const LONG_MAX = 2n ** 63n - 1n;
@@ -77,9 +84,7 @@ function checkSortable(field: FieldType, sort: FieldSort, scope: string | undefi
   if (sort.numericType !== undefined && field.family !== 'number' && field.family !== 'date') {
     throw searcher.error(`[numeric_type] option cannot be set on a non-numeric field, got ${field.type}`);
   }
-  if (!sort.nested && scope === undefined && field.nestedPath !== undefined) {
-    throw searcher.error(`it is mandatory to set the [nested] option on the nested sort field: [${sort.field}].`);
-  }
+  requireNestedOption(field, sort, scope, searcher);
 }
 
 const standIns = new Map<string, FieldType>();

@@ -1,4 +1,5 @@
 import type { Long } from '../../base/json.ts';
+import type { FieldType } from '../../mapping/field-type.ts';
 import { toLong } from '../../mapping/fields/decimal.ts';
 import { nextBit } from '../../segment/bits.ts';
 import { ALL, bool, type Plan } from '../plan.ts';
@@ -36,6 +37,16 @@ export function pickValue(values: readonly Comparable[], mode: SortMode, integra
   const sum = counted.reduce<number>((total, each) => total + Number(each), 0);
   if (mode === 'sum') return sum;
   return integral ? Math.round(sum / counted.length) : sum / counted.length;
+}
+
+export function requireNestedOption(
+  field: FieldType,
+  sort: MultiValueSort,
+  scope: string | undefined,
+  searcher: Searcher,
+): void {
+  if (sort.nested || scope !== undefined || field.nestedPath === undefined) return;
+  throw searcher.error(`it is mandatory to set the [nested] option on the nested sort field: [${field.name}].`);
 }
 
 /** Gathers for each sorted document the values of its nested documents that pass the filters at every level. */

@@ -14,7 +14,6 @@ export function scriptSortKey(sort: Sort & { by: 'script' }, searcher: Searcher,
     const document = new SegmentDocument(searcher, segment);
     const run = numeric ? numberSortScript(sort.script, document) : stringSortScript(sort.script, document);
     return (doc, score) => {
-      searcher.guard.poll();
       document.doc = doc;
       const value = run(score);
       if (typeof value === 'string') return [textToSortValue(value)];

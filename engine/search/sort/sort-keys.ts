@@ -5,6 +5,7 @@ import type { FieldType } from '../../mapping/field-type.ts';
 import type { Sort, SortValue } from '../request.ts';
 import type { SearchSegment } from '../search-segment.ts';
 import type { Searcher } from '../searcher.ts';
+import { distanceSortKey } from './distance-sort.ts';
 import { fieldSortKey } from './field-sort.ts';
 import { scriptSortKey } from './script-sort.ts';
 
@@ -30,6 +31,7 @@ export function sortKeysOf(sorts: readonly Sort[], searcher: Searcher, scope?: s
   return sorts.map((sort) => {
     if (sort.by === 'field') return fieldSortKey(sort, searcher, scope);
     if (sort.by === 'script') return scriptSortKey(sort, searcher, scope);
+    if (sort.by === 'distance') return distanceSortKey(sort, searcher, scope);
     if (sort.by === 'score') return scoreKey(sort);
     return docKey(sort, sort.by === 'shardDoc' ? searcher.shardPosition * 2 ** 32 : 0);
   });

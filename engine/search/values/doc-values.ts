@@ -32,7 +32,7 @@ export function openValues(field: FieldType, { reader }: SegmentView, context: Q
     });
 }
 
-function columnValues(column: Column): DocValues {
+export function columnValues(column: Column): DocValues {
   const cursor = column.cursor();
   const terms = column.kind === 'bytes' ? column.terms() : undefined;
   const valueAt = (at: number): ColumnValue => {

@@ -27,6 +27,10 @@ export class SegmentDocument implements ScriptDocument {
     return reader.document(reader.rootOf(this.doc)).source;
   }
 
+  poll(): void {
+    this.#context.guard.poll();
+  }
+
   #remember(name: string): ScriptField | undefined {
     const type = this.#context.mapping.field(name);
     const field = type && this.#open(type);

@@ -128,7 +128,7 @@ class ComputedScorer extends Scorer {
   /** A script may fail on a document that it was never meant to see, so those that are out of scope do not reach it. */
   #compute(doc: number, input: number): number {
     if (this.#inScope && !hasBit(this.#inScope, doc)) return MISS;
-    this.#guard.poll();
+    this.#guard.spend(EFFORT);
     const score = this.#computation.score(doc, input);
     if (Number.isNaN(score)) return MISS;
     return this.#scoring ? Math.fround(score) : 0;

@@ -39,9 +39,10 @@ function search(
   state: WorkerState,
   { phase, shards }: { readonly phase: Phase; readonly shards: readonly (Target & { readonly view: number })[] },
 ): Settled<unknown>[] {
+  const runtime = { startedAt: state.elapsed(), elapsed: state.elapsed, isCancelled: () => state.isCancelled() };
   return shards.map((target) => {
     try {
-      return { value: PHASES[phase](state.view(target.view), target, state) };
+      return { value: PHASES[phase](state.view(target.view), target, runtime) };
     } catch (error) {
       return { error: toErrorRecord(error) };
     }

@@ -1,5 +1,6 @@
 import type { Dice } from '../dice.ts';
 import { NESTED, type Schema, SERIAL } from '../schema.ts';
+import { distanceRings } from './geo.ts';
 import { randomQuery } from './queries.ts';
 
 type Generator = (dice: Dice, schema: Schema) => object;
@@ -16,7 +17,7 @@ function numbers(dice: Dice, schema: Schema): object {
 
 function timeGrid(dice: Dice, schema: Schema): object {
   const interval = dice.chance(0.6)
-    ? { calendar_interval: dice.pick(['day', 'week', '1M', 'quarter']) }
+    ? { calendar_interval: dice.pick(['day', 'week', '1M', 'quarter', 'year']) }
     : { fixed_interval: dice.pick(['36h', '7d', '1000m']) };
   return {
     field: schema.pick(dice, 'date').name,
@@ -62,6 +63,7 @@ const BUCKETS: Record<string, Generator> = {
       shard_size: dice.option(4),
       order: dice.option({ _key: 'desc' }, { _count: 'asc' }, { m: 'desc' }),
       min_doc_count: dice.option(2),
+      include: family === 'keyword' ? dice.maybe(0.1, () => ({ partition: 1, num_partitions: 2 })) : undefined,
       missing: dice.maybe(0.2, () => value(dice)),
       exclude: family === 'keyword' ? dice.option<unknown>('r.*', ['blue']) : undefined,
       collect_mode: dice.option('breadth_first'),
@@ -96,6 +98,12 @@ const BUCKETS: Record<string, Generator> = {
     return { field: name, time_zone: dice.option(...ZONES), ...ranges(dice, () => String(value(dice)).slice(0, 10)) };
   },
   missing: (dice, schema) => ({ field: schema.pick(dice, 'keyword', 'number', 'date').name }),
+  geo_distance: distanceRings,
+  ip_range: (dice, schema) => ({
+    field: schema.pick(dice, 'ip').name,
+    ranges: [{ to: '10.0.0.5' }, dice.pick([{ mask: '10.0.1.0/24' }, { from: '10.0.1.3' }])],
+    keyed: dice.option(true),
+  }),
   auto_date_histogram: (dice, schema) => ({ field: schema.pick(dice, 'date').name, buckets: dice.option(1, 4, 30) }),
 };
 
@@ -132,6 +140,7 @@ function pipeline(dice: Dice, parent: string): object {
     { bucket_script: { ...scripted, script: 'params.m * 2 + params.n' } },
     { bucket_selector: { ...scripted, script: 'params.m > params.n' } },
     { bucket_sort: { from: 1, size: 3 } },
+    { bucket_sort: { sort: [{ m: 'desc' }, { _key: 'asc' }], gap_policy: input.gap_policy } },
     ...(parent === 'date_histogram' ? series : []),
   ]);
 }
@@ -154,7 +163,7 @@ function randomAggregations(dice: Dice, schema: Schema, depth: number): object {
     ...dice.maybe(0.6, () => randomAggregations(dice, schema, type === 'auto_date_histogram' ? 0 : depth - 1)),
     p: isList ? dice.maybe(0.25, () => pipeline(dice, type)) : undefined,
   };
-  const sibling = dice.pick(['avg_bucket', 'max_bucket', 'sum_bucket', 'stats_bucket', 'percentiles_bucket']);
+  const sibling = dice.pick(['avg', 'min', 'max', 'sum', 'stats', 'percentiles'].map((name) => `${name}_bucket`));
   return {
     a: { [type]: generate(dice, schema), aggs },
     s: isList ? dice.maybe(0.2, () => ({ [sibling]: { buckets_path: 'a>m' } })) : undefined,

@@ -1,5 +1,6 @@
 import type { Dice } from '../dice.ts';
 import { NESTED, type Schema, SERIAL } from '../schema.ts';
+import { distanceSort } from './geo.ts';
 import { randomQuery } from './queries.ts';
 
 function fieldSort(dice: Dice, schema: Schema): object {
@@ -10,9 +11,22 @@ function fieldSort(dice: Dice, schema: Schema): object {
     order: dice.option('asc', 'desc'),
     missing: dice.option('_first', '_last', isNumber ? value(dice) : '_first'),
     mode: dice.option('min', 'max', ...(isNumber ? ['sum', 'avg', 'median'] : [])),
+    numeric_type: isNumber && name.endsWith('count') ? dice.maybe(0.1, () => 'double') : undefined,
     nested: inner && { path: NESTED, filter: dice.maybe(0.4, () => randomQuery(dice, inner, 0)) },
   };
   return { [name]: options };
+}
+
+function otherSort(dice: Dice, schema: Schema): object {
+  const order = dice.option('asc', 'desc');
+  const script = `doc['${schema.pick(dice, 'number', 'keyword').name}'].size() * 1.5`;
+  return dice.pick([
+    { _geo_distance: distanceSort(dice, schema) },
+    { _script: { type: 'number', script, order } },
+    { _script: { type: 'string', script: "doc['group'].size() == 0 ? '-' : doc['group'].value", order } },
+    { _id: { order } },
+    { absent: { unmapped_type: dice.pick(['long', 'keyword']), order } },
+  ]);
 }
 
 function rescorer(dice: Dice, schema: Schema): object {
@@ -29,7 +43,7 @@ function rescorer(dice: Dice, schema: Schema): object {
 export function addOrdering(dice: Dice, schema: Schema): object {
   if (dice.chance(0.1)) return { rescore: dice.several(1, 2, () => rescorer(dice, schema)) };
   const sort = dice.maybe(0.3, () => [
-    ...dice.several(0, 2, () => fieldSort(dice, schema)),
+    ...dice.several(0, 2, () => (dice.chance(0.7) ? fieldSort : otherSort)(dice, schema)),
     { [SERIAL]: dice.pick(['asc', 'desc']) },
   ]);
   const innerHits = { name: 'members', size: 2, sort: [SERIAL], _source: false };

@@ -9,3 +9,10 @@ export function addPaging(dice: Dice, _schema: Schema, request): object {
     ...(continues ? { search_after: [dice.integer(0, 100)] } : { from: dice.option(1, 4, 15) }),
   };
 }
+
+export function randomPaging(dice: Dice, request): 'search_after' | 'scroll' | undefined {
+  const { sort, from, size, collapse, rescore, search_after, track_total_hits } = request;
+  if (from || size === 0 || collapse || rescore || search_after) return undefined;
+  if (sort && dice.chance(0.7)) return 'search_after';
+  return track_total_hits === undefined ? dice.maybe(0.2, () => 'scroll' as const) : undefined;
+}

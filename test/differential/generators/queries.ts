@@ -1,5 +1,6 @@
 import type { Dice } from '../dice.ts';
 import { NESTED, type Schema } from '../schema.ts';
+import { GEO_QUERIES } from './geo.ts';
 import { LEAF_QUERIES, minimumShouldMatch } from './leaf-queries.ts';
 
 type CompoundGenerator = (dice: Dice, schema: Schema, inner: (schema?: Schema) => object) => object | undefined;
@@ -66,13 +67,19 @@ export function randomQuery(dice: Dice, schema: Schema, depth = 2): object {
     const body = generate(dice, schema, (innerSchema = schema) => randomQuery(dice, innerSchema, depth - 1));
     if (body) return { [type]: { ...body, ...common } };
   }
-  const [type, generate] = dice.pickSkewed(Object.entries(LEAF_QUERIES));
+  const [type, generate] = dice.pickSkewed(Object.entries(dice.chance(0.08) ? GEO_QUERIES : LEAF_QUERIES));
   return { [type]: generate(dice, schema, common) };
+}
+
+function withInnerHits(dice: Dice, nested: Schema): object {
+  const byCount = [{ [`${NESTED}.count`]: dice.pick(['asc', 'desc']) }];
+  const innerHits = { size: dice.option(1, 5), from: dice.option(1), sort: byCount, _source: false };
+  return { nested: { path: NESTED, query: randomQuery(dice, nested, 1), inner_hits: innerHits } };
 }
 
 export function addQuery(dice: Dice, schema: Schema): object {
   return {
-    query: randomQuery(dice, schema),
+    query: schema.nested && dice.chance(0.15) ? withInnerHits(dice, schema.nested) : randomQuery(dice, schema),
     post_filter: dice.maybe(0.1, () => randomQuery(dice, schema, 0)),
     min_score: dice.maybe(0.05, () => 0.77),
   };

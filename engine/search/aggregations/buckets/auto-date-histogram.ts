@@ -76,7 +76,7 @@ export const autoDateHistogram: AggregationType<
       partials(owners) {
         const scales = mins.map((min, owner) => finestPossible(maxes[owner] - min, options));
         const keyOf = (value: number, owner: number): number => roundings[scales[owner]].round(value);
-        for (const rows of recording.replay()) buckets.collect(source.read(rows), keyOf);
+        recording.replay((rows) => buckets.collect(source.read(rows), keyOf));
         return buckets
           .partials(owners)
           .map((partial, at) => ({ scale: scales[owners[at]] ?? options.finest, buckets: partial }));

@@ -1,42 +1,54 @@
 import { illegalArgument } from '../../../base/errors.ts';
-import type { Long } from '../../../base/json.ts';
-import { decodeGeoPoint, type GeoPoint, parseGeoPoint } from '../../../mapping/geo-point.ts';
-import { arcDistance, parseDistance } from '../../query/functions/geo-distance.ts';
-import { openValues } from '../../values/doc-values.ts';
+import { type GeoPoint, parseGeoPoint } from '../../../mapping/geo-point.ts';
+import { distancesBetween, type Ruler, readRuler } from '../../geo/distance.ts';
+import { openPoints } from '../../geo/points.ts';
 import type { AggregationType } from '../aggregation.ts';
+import { doubleText } from '../outcome.ts';
 import { ComputedSource, type OpenKeys } from '../values/computed-source.ts';
 import type { FixedPartial } from './fixed-buckets.ts';
-import { openRanges, type RangeLayout, type RangeOptions, readRanges, reduceRanges } from './ranges.ts';
+import { openRanges, type RangeLayout, type RangeOptions, readRange, readRanges, reduceRanges } from './ranges.ts';
 
-interface Options extends RangeOptions {
+interface Options extends RangeOptions, Ruler {
   readonly field: string;
   readonly origin: GeoPoint;
-  readonly metersInUnit: number;
+  readonly missing?: GeoPoint;
 }
 
 export const geoDistance: AggregationType<Options, FixedPartial, RangeLayout> = {
   parse(reader) {
-    reader.choice('distance_type', ['arc']);
+    const missing = reader.value('missing') ?? undefined;
     return {
       field: reader.string('field') ?? reader.missing('field'),
       origin: parseGeoPoint(reader.value('origin') ?? reader.missing('origin')),
-      metersInUnit: parseDistance(`1${reader.string('unit') ?? 'm'}`),
-      ...readRanges(reader),
+      missing: missing === undefined ? undefined : parseGeoPoint(missing),
+      ...readRuler(reader),
+      ...readRanges(reader, (entry) => {
+        // An open range starts at zero, but its key says `*`, also where zero was given.
+        const { key, from, to } = readRange(entry);
+        const [start, end] = [Number(from) || undefined, to].map((bound) =>
+          bound === undefined ? '*' : doubleText(Number(bound)),
+        );
+        return { key: key ?? `${start}-${end}`, from: from ?? 0, to };
+      }),
     };
   },
 
   open(aggregation, scope) {
-    const { field: name, origin, metersInUnit } = aggregation.options;
-    const field = scope.searcher.mapping.field(name);
+    const { options } = aggregation;
+    const field = scope.searcher.mapping.field(options.field);
     if (field && field.family !== 'geo_point') {
-      throw illegalArgument(`Field [${name}] of type [${field.type}] is not supported for aggregation [geo_distance]`);
+      throw illegalArgument(
+        `Field [${options.field}] of type [${field.type}] is not supported for aggregation [geo_distance]`,
+      );
     }
-    const distances: OpenKeys = (segment) => {
-      const pointsOf = field ? openValues(field, segment, scope.searcher) : () => [];
-      const distanceTo = (point: Long): number => arcDistance(origin, decodeGeoPoint(point)) / metersInUnit;
-      return (doc) => (pointsOf(doc) as Long[]).map(distanceTo).sort((a, b) => a - b);
+    field?.requireValues();
+    const distances = (points: readonly GeoPoint[]): number[] => distancesBetween([options.origin], points, options);
+    const open: OpenKeys = (segment) => {
+      const pointsOf = openPoints(field, segment);
+      return (doc) => distances(pointsOf(doc));
     };
-    const source = new ComputedSource(distances, false, undefined, { family: 'double', mapped: true }, scope);
+    const missing = options.missing && distances([options.missing])[0];
+    const source = new ComputedSource(open, false, missing, { family: 'double', mapped: true }, scope);
     return openRanges(aggregation, source, scope);
   },
 

@@ -86,12 +86,12 @@ export class Buckets {
   #replay(recording: Recording, buckets: readonly number[]): void {
     const wanted = new Uint8Array(this.#counts.length);
     for (const bucket of buckets) wanted[bucket] = 1;
-    for (const rows of recording.replay()) {
+    recording.replay((rows) => {
       const targets = this.targets(rows.size);
       for (let at = 0; at < rows.size; at++) targets[at] = wanted[rows.buckets[at]] ? rows.buckets[at] : NO_BUCKET;
       const selected = this.#select(rows, targets, rows.bucketCount);
       if (selected.size > 0) for (const child of this.#deferred) child.collect(selected);
-    }
+    });
   }
 
   #select({ segment, size, docs, scores }: Rows, targets: Int32Array, bucketCount: number): Rows {

@@ -25,13 +25,17 @@ export class Recording {
     });
   }
 
-  /** Gives each batch once, and forgets it. */
-  *replay(): Generator<Rows> {
+  /** Gives each batch once, for as long as the search has time, and forgets it. */
+  replay(collect: (rows: Rows) => void): void {
+    const { guard } = this.#scope.searcher;
     const batches = this.#batches;
     this.#batches = [];
-    for (const rows of batches) {
-      this.#scope.searcher.guard.spend(rows.size);
-      yield rows;
-    }
+    if (batches.length === 0) return;
+    guard.whileTimeLasts(() => {
+      for (const rows of batches) {
+        guard.spend(rows.size);
+        collect(rows);
+      }
+    });
   }
 }

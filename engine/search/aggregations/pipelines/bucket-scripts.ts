@@ -32,9 +32,9 @@ export const bucketScript: PipelineType<Options> = {
     return readOptions(reader);
   },
 
-  revise(pipeline, buckets) {
+  revise(pipeline, buckets, { scriptSteps }) {
     const { options } = pipeline;
-    const run = scripts.bucketScript(options.script);
+    const run = scripts.bucketScript(options.script, scriptSteps);
     return addValues(pipeline, buckets, (bucket) => {
       const variables = variablesAt(bucket, options);
       return options.gapPolicy !== 'insert_zeros' && Object.values(variables).some(Number.isNaN)
@@ -50,8 +50,8 @@ export const bucketSelector: PipelineType<Options> = {
     return readOptions(reader);
   },
 
-  revise({ options }, buckets) {
-    const keeps = scripts.bucketSelector(options.script);
+  revise({ options }, buckets, { scriptSteps }) {
+    const keeps = scripts.bucketSelector(options.script, scriptSteps);
     return buckets.filter((bucket) => keeps(variablesAt(bucket, options)));
   },
 };

@@ -5,8 +5,8 @@ import { parseDuration } from '../../../base/units.ts';
 import type { FieldType } from '../../../mapping/field-type.ts';
 import { parseGeoPoint } from '../../../mapping/geo-point.ts';
 import type { ScriptDocument } from '../../../script/script-document.ts';
+import { arcDistance, parseDistance } from '../../geo/distance.ts';
 import { numbersOf } from './field-numbers.ts';
-import { arcDistance, parseDistance } from './geo-distance.ts';
 import type { ScoreFunctionType } from './score-function.ts';
 
 /** Each is 1 at a distance of 0, and `decay` at a distance of 1. */
