@@ -43,6 +43,12 @@ export interface Submitted<Result> {
 
 export type StateListener = (state: ClusterState, previous: ClusterState) => void;
 
+/** What requests see of the cluster, and how they change it. */
+export type ClusterView = Pick<
+  ClusterClient,
+  'node' | 'state' | 'hasMaster' | 'subscribe' | 'waitFor' | 'submit' | 'inspect'
+>;
+
 interface Pending {
   readonly message: (floor: number) => NodeMessage;
   readonly settle: (outcome: Submitted<unknown> | SherdError) => void;

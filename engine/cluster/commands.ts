@@ -21,6 +21,7 @@ import { putDynamicMapping, putMapping } from './metadata/update-mapping.ts';
 import { setIndexBlock, updateClusterSettings, updateIndexSettings } from './metadata/update-settings.ts';
 import { cancelReindex, deleteReindex, rethrottleReindex, startReindex } from './reindex/job-commands.ts';
 import { advanceReindex, claimReindex, failReindex } from './reindex/runner-commands.ts';
+import { createApiKey, invalidateApiKeys } from './security/api-keys.ts';
 import { failCopy, handOverPrimary, removeFromInSync, startCopy } from './shard-commands.ts';
 import type { ClusterState } from './state.ts';
 
@@ -55,6 +56,8 @@ const COMMANDS = {
   advanceLifecycle,
   putScript,
   deleteScript,
+  createApiKey,
+  invalidateApiKeys,
   startReindex,
   cancelReindex,
   deleteReindex,

@@ -13,6 +13,8 @@ import type {
 import type { FenceMark } from './reindex/fence.ts';
 import type { ReindexJob } from './reindex/job.ts';
 import type { IndexRouting } from './routing.ts';
+import type { ApiKey } from './security/api-keys.ts';
+import type { Viewer } from './security/viewer.ts';
 
 /** The newest version of the wire and file formats that this build can read and write. */
 export const FORMAT_VERSION = 1;
@@ -105,6 +107,8 @@ const EMPTY_COLLECTIONS = {
   scripts: collection<StoredScript>(),
   /** By the name that it owns: what the operator remembers of a resource. The engine only carries these. */
   declarations: collection<{ readonly kind: string }>(),
+  /** By key id. */
+  apiKeys: collection<ApiKey>(),
   /** By job id. */
   reindexJobs: collection<ReindexJob>(),
 };
@@ -129,7 +133,10 @@ export interface StateHeader {
 }
 
 /** Immutable. Whatever a commit leaves alone keeps its identity, on the nodes too, so `===` detects a change. */
-export interface ClusterState extends StateHeader, Collections {}
+export interface ClusterState extends StateHeader, Collections {
+  /** Only on the copy that a request with an API key works on; it is never committed. */
+  readonly viewer?: Viewer;
+}
 
 const TOMBSTONES_KEPT = 500;
 

@@ -1,7 +1,7 @@
 import type { Clock } from '../base/clock.ts';
 import type { Disk } from '../base/disk.ts';
 import type { Logger } from '../base/logger.ts';
-import type { ClusterClient } from '../cluster/client.ts';
+import type { ClusterView } from '../cluster/client.ts';
 import type { LocalShards } from '../replication/local-shards.ts';
 import type { WorkerPool } from '../shard/workers/pool.ts';
 import type { Transport } from '../transport/transport.ts';
@@ -15,7 +15,7 @@ import type { TaskRegistry } from './tasks/task-registry.ts';
 export interface RoutingContext {
   readonly clock: Clock;
   readonly logger: Logger;
-  readonly cluster: ClusterClient;
+  readonly cluster: ClusterView;
   readonly transport: Transport;
   /** Random, and unique in the cluster: 22 characters that are safe in a URL. */
   readonly newId: () => string;

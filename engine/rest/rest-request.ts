@@ -4,6 +4,7 @@ import { asBoolean, asInteger, asLong, describeJson } from '../base/object-reade
 import { splitList } from '../base/setting.ts';
 import { parseDuration } from '../base/units.ts';
 import type { Method } from './route.ts';
+import type { Caller } from './security/authenticate.ts';
 
 export interface RequestParts {
   readonly method: Method;
@@ -13,6 +14,8 @@ export interface RequestParts {
   readonly query: ReadonlyMap<string, string>;
   readonly headers: Readonly<Record<string, string | string[] | undefined>>;
   readonly body: Buffer;
+  /** Absent where the node asks for no credentials. */
+  readonly caller?: Caller;
   /** Gives a signal that aborts when the client hangs up. */
   readonly hangUp: () => AbortSignal;
 }
@@ -41,6 +44,14 @@ export class RestRequest {
   /** Aborts when the client hangs up. */
   get signal(): AbortSignal {
     return this.#parts.hangUp();
+  }
+
+  get username(): string | undefined {
+    return this.#parts.caller?.username;
+  }
+
+  get apiKey(): Caller['apiKey'] {
+    return this.#parts.caller?.apiKey;
   }
 
   get hasQueryString(): boolean {

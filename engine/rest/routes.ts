@@ -19,9 +19,11 @@ import { fieldCapsRoutes } from './search/field-caps.ts';
 import { multiSearchRoutes } from './search/multi-search.ts';
 import { pagingRoutes } from './search/paging.ts';
 import { searchRoutes } from './search/search.ts';
+import { apiKeyRoutes } from './security/api-keys.ts';
+import { guarded } from './security/privileges.ts';
 import { taskRoutes } from './tasks.ts';
 
-/** Every route, by API family. */
+/** Every route, by API family. What each needs of an API key is stated in security/privileges.ts. */
 export const routes: readonly Route[] = [
   ...infoRoutes,
   ...healthRoutes,
@@ -44,4 +46,5 @@ export const routes: readonly Route[] = [
   ...byQueryRoutes,
   ...liveReindexRoutes,
   ...analyzeRoutes,
-];
+  ...apiKeyRoutes,
+].flatMap(guarded);

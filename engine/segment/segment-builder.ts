@@ -1,5 +1,4 @@
 import type { TokenBuffer } from '../analysis/token-buffer.ts';
-import type { Disk } from '../base/disk.ts';
 import type { Long } from '../base/json.ts';
 import type { DocumentSink, SinkField, StoredValue } from '../mapping/document-sink.ts';
 import { grown, NO_INT32S, release } from './arrays.ts';
@@ -7,7 +6,7 @@ import { setBit, wordsFor } from './bits.ts';
 import { FieldBuffer } from './buffers/field-buffer.ts';
 import { ByteWriter } from './file/byte-writer.ts';
 import { type Compression, ID_FIELD, PRIMARY_TERM_FIELD, SEQ_NO_FIELD, VERSION_FIELD } from './footer.ts';
-import { DROPPED, type WrittenSegment, writeSegment } from './segment-writer.ts';
+import { DROPPED, type SegmentSink, type WrittenSegment, writeSegment } from './segment-writer.ts';
 import { writeRecordBody, writeStoredValue } from './stored/stored-record.ts';
 import type { StoredWriter } from './stored/stored-writer.ts';
 
@@ -85,7 +84,7 @@ export class SegmentBuilder implements DocumentSink {
   }
 
   /** Writes the file, without syncing it, and ends the builder. If it fails, it leaves no file and may be tried again. */
-  finish(disk: Disk, path: string, { seqNos, primaryTerms, versions, compression }: Sequencing): BuiltSegment {
+  finish(disk: SegmentSink, path: string, { seqNos, primaryTerms, versions, compression }: Sequencing): BuiltSegment {
     this.#checkOpen();
     const docMap = new Int32Array(this.#doc + 1).fill(DROPPED);
     const docs = new Int32Array(this.slotCount).fill(DROPPED);

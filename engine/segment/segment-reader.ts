@@ -52,7 +52,7 @@ export class SegmentReader {
   readonly #fields: Map<string, OpenField>;
   #roots: Int32Array | undefined;
 
-  static open(disk: Disk, path: string, cache: BlockCache): SegmentReader {
+  static open(disk: Pick<Disk, 'openForReading'>, path: string, cache: BlockCache): SegmentReader {
     const file = disk.openForReading(path);
     try {
       const pages = new PageReader(file, path, cache);

@@ -1,4 +1,4 @@
-import type { Disk } from '../base/disk.ts';
+import type { WritableFile } from '../base/disk.ts';
 import type { ColumnKind, IndexOptions } from '../mapping/document-sink.ts';
 import { countBits } from './bits.ts';
 import { ColumnWriter } from './columns/column-writer.ts';
@@ -39,8 +39,14 @@ export interface WrittenSegment extends WrittenFile {
   readonly rootCount: number;
 }
 
+/** What writing a segment needs of a disk. */
+export interface SegmentSink {
+  create(path: string): Pick<WritableFile, 'write' | 'close'>;
+  remove(path: string): void;
+}
+
 /** Does not sync the file. Leaves none if it fails. The same content always gives the same bytes. */
-export function writeSegment(disk: Disk, path: string, content: SegmentContent, compression: Compression) {
+export function writeSegment(disk: SegmentSink, path: string, content: SegmentContent, compression: Compression) {
   const file = disk.create(path);
   try {
     try {

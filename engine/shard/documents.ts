@@ -19,6 +19,8 @@ interface Target {
   readonly versionType?: VersionType;
   readonly ifSeqNo?: number;
   readonly ifPrimaryTerm?: number;
+  /** What the id held when the write was tested against an alias's filter. It fails if that has changed. */
+  readonly screened?: Pick<Revision, 'seqNo' | 'primaryTerm'> | 'absent';
 }
 
 export interface IndexItem extends Target {

@@ -4,14 +4,14 @@ import { request } from 'undici';
  * A thin REST client. A body is sent as JSON, a list as JSON lines, and a string or buffer as it is. `send` gives the
  * reply whatever its status; `get`, `put`, `post` and `delete` give the body, and throw unless the status is 2xx.
  */
-export function restClient(url: string) {
+export function restClient(url: string, always = {}) {
   async function send(method: string, path: string, body?: unknown, headers = {}) {
     const raw = body === undefined || typeof body === 'string' || body instanceof Uint8Array;
     const lines = Array.isArray(body) ? body.map((line) => `${JSON.stringify(line)}\n`).join('') : undefined;
     const reply = await request(url + path, {
       method,
       body: raw ? body : (lines ?? JSON.stringify(body)),
-      headers: { ...(body !== undefined && { 'content-type': 'application/json' }), ...headers },
+      headers: { ...(body !== undefined && { 'content-type': 'application/json' }), ...always, ...headers },
     });
     const text = await reply.body.text();
     const isJson = text !== '' && String(reply.headers['content-type']).includes('json');

@@ -1,6 +1,7 @@
 import { illegalArgument, indexNotFound, SherdError } from '../../base/errors.ts';
 import { isWildcard } from '../../base/wildcard.ts';
 import type { CommandContext, Outcome } from '../command.ts';
+import { checkUse, mayUse } from '../security/viewer.ts';
 import { tierPreference } from '../settings.ts';
 import { type ClusterState, type IndexMetadata, withEntry, withIndex, withoutEntry } from '../state.ts';
 import { checkAliases } from './alias-rules.ts';
@@ -69,9 +70,11 @@ export function buildBackingIndex(
 /** In order of name. A name that is not a pattern must be a data stream's. */
 export function resolveDataStreams(state: ClusterState, selection: IndexSelection): DataStream[] {
   const expressions = selectsAll(selection.expressions) ? ['*'] : selection.expressions;
+  for (const name of expressions) if (!isWildcard(name)) checkUse(state, name);
   const missing = expressions.find((name) => !isWildcard(name) && !state.dataStreams.has(name));
   if (missing !== undefined) throw indexNotFound(missing);
   return [...state.dataStreams.values()]
+    .filter(({ name }) => mayUse(state, name))
     .filter(({ name, hidden }) =>
       expressions.some((pattern) => pattern === name || patternSees(pattern, name, hidden, selection)),
     )

@@ -1,5 +1,7 @@
 import { illegalArgument, indexNotFound, SherdError } from '../../base/errors.ts';
 import { isWildcard, matchesWildcard } from '../../base/wildcard.ts';
+import type { IndexPrivilege } from '../security/grant.ts';
+import { checkUse, mayUse } from '../security/viewer.ts';
 import type { AliasMetadata, ClusterState, IndexMetadata } from '../state.ts';
 import { expandDateMath } from './date-math-name.ts';
 import { type AliasHolder, aliasesOf, holderNamed, indicesOf, isHidden } from './lookup.ts';
@@ -18,6 +20,8 @@ export interface IndexSelection {
   readonly forbidClosed: boolean;
   /** Aliases do not count as names. */
   readonly ignoreAliases: boolean;
+  /** What an API key needs on each name, if not what the request's route does. */
+  readonly privilege?: IndexPrivilege;
 }
 
 export type SelectionOptions = Partial<Omit<IndexSelection, 'expressions'>>;
@@ -58,7 +62,8 @@ export function resolveReaches(state: ClusterState, selection: IndexSelection, n
   const expands = expandWildcards.includes('open') || expandWildcards.includes('closed');
   let reaches: Reach[] = [];
   if (selectsAll(expressions)) {
-    reaches = matching(state, '*', { ...selection, ignoreAliases: true });
+    // An API key may have no way to an index but through an alias.
+    reaches = matching(state, '*', { ...selection, ignoreAliases: selection.ignoreAliases || !state.viewer });
   } else {
     let patternSeen = false;
     for (const written of expressions) {
@@ -106,7 +111,10 @@ function isUsable(index: IndexMetadata, { ignoreUnavailable }: IndexSelection): 
   return index.state === 'open';
 }
 
-function named(state: ClusterState, name: string, { ignoreUnavailable, ignoreAliases }: IndexSelection): Reach[] {
+function named(state: ClusterState, name: string, selection: IndexSelection): Reach[] {
+  const { ignoreUnavailable, ignoreAliases, privilege } = selection;
+  if (ignoreUnavailable && !mayUse(state, name, privilege)) return [];
+  checkUse(state, name, privilege);
   if (name.startsWith('_')) throw invalidIndexName(name, "must not start with '_'.");
   const holder = holderNamed(state, name);
   if (holder) return reachesOf(state, holder, name, undefined, false);
@@ -123,14 +131,15 @@ function named(state: ClusterState, name: string, { ignoreUnavailable, ignoreAli
 
 function matching(state: ClusterState, pattern: string, selection: IndexSelection): Reach[] {
   const found: Reach[][] = [];
+  const sees = (name: string, hidden: boolean): boolean =>
+    patternSees(pattern, name, hidden, selection) && mayUse(state, name, selection.privilege);
   for (const holder of [...state.indices.values(), ...state.dataStreams.values()]) {
-    if (patternSees(pattern, holder.name, isHidden(holder), selection)) {
+    if (sees(holder.name, isHidden(holder))) {
       found.push(reachesOf(state, holder, holder.name, undefined, true));
     }
     if (selection.ignoreAliases) continue;
     for (const [name, alias] of holder.aliases) {
-      if (patternSees(pattern, name, alias.isHidden ?? false, selection))
-        found.push(reachesOf(state, holder, name, alias, true));
+      if (sees(name, alias.isHidden ?? false)) found.push(reachesOf(state, holder, name, alias, true));
     }
   }
   return found

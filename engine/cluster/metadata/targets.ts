@@ -1,6 +1,8 @@
 import { illegalArgument, indexNotFound } from '../../base/errors.ts';
 import type { JsonObject } from '../../base/json.ts';
 import { splitList } from '../../base/setting.ts';
+import { beyondFilter, type Grant } from '../security/grant.ts';
+import { checkUse } from '../security/viewer.ts';
 import type { AliasMetadata, ClusterState, IndexMetadata } from '../state.ts';
 import { checkBlocks } from './blocks.ts';
 import { expandDateMath } from './date-math-name.ts';
@@ -33,6 +35,13 @@ export interface DocumentTarget {
   readonly alias: AliasMetadata | undefined;
   /** Set if the request named a data stream, which takes only creates. */
   readonly dataStream: DataStream | undefined;
+  readonly confinement: Confinement | undefined;
+}
+
+/** An API key came through a filtered alias, and may touch no document outside the filter. */
+export interface Confinement {
+  readonly grant: Grant;
+  readonly filter: JsonObject;
 }
 
 /** The indices of a search, none of them closed or blocked. `routing` is the request's. */
@@ -42,7 +51,8 @@ export function resolveSearch(
   routing: readonly string[] | undefined,
   now: number,
 ): SearchTarget[] {
-  const byIndex = Map.groupBy(resolveReaches(state, selection, now), ({ index }) => index);
+  const toRead: IndexSelection = state.viewer ? { ...selection, privilege: 'read' } : selection;
+  const byIndex = Map.groupBy(resolveReaches(state, toRead, now), ({ index }) => index);
   return Array.from(byIndex, ([index, reaches]) => {
     checkBlocks(state, index, 'read');
     const filters = reaches.map(({ alias }) => alias?.filter);
@@ -63,6 +73,7 @@ export function resolveWrite(
   now: number,
 ): DocumentTarget | undefined {
   const expanded = expandDateMath(name, now);
+  checkUse(state, expanded, 'write');
   const holder = holderNamed(state, expanded);
   const members = holder ? undefined : aliasesOf(state).get(expanded);
   if (!holder && !members) return undefined;
@@ -77,14 +88,27 @@ export function resolveWrite(
   return target;
 }
 
-/** The one index that a get from `name` reads. Throws if there is none, or it is closed or blocked. */
+/** The one index that a read from `name` goes to. Throws if there is none, or it is closed or blocked. */
 export function resolveGet(
   state: ClusterState,
   name: string,
   routing: string | undefined,
   now: number,
 ): DocumentTarget {
+  const target = resolveScreenedGet(state, name, routing, now);
+  if (target.confinement) throw beyondFilter(target.confinement.grant, 'use this API');
+  return target;
+}
+
+/** As `resolveGet`, for a caller that enforces the target's confinement. */
+export function resolveScreenedGet(
+  state: ClusterState,
+  name: string,
+  routing: string | undefined,
+  now: number,
+): DocumentTarget {
   const expanded = expandDateMath(name, now);
+  checkUse(state, expanded, 'read');
   const named = holderNamed(state, expanded);
   const members: readonly Member[] | undefined = named ? [{ holder: named }] : aliasesOf(state).get(expanded);
   if (!members) throw indexNotFound(expanded);
@@ -125,6 +149,7 @@ function documentTarget(
     routing: routing ?? alias?.indexRouting,
     alias,
     dataStream: isDataStream(holder) ? holder : undefined,
+    confinement: state.viewer && alias?.filter && { grant: state.viewer.grant, filter: alias.filter },
   };
 }
 

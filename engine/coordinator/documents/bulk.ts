@@ -7,6 +7,8 @@ import { type CopyCounts, type RefreshPolicy, writeShard } from '../../replicati
 import type { WriteItem, WriteSuccess } from '../../shard/documents.ts';
 import type { RoutingContext } from '../node-context.ts';
 import { callPrimary } from '../primary-call.ts';
+import { writeConfined } from '../security/confined-writes.ts';
+import { unrestricted } from '../security/key-view.ts';
 import { withStoredScripts } from '../stored-scripts.ts';
 import { shardOfDocument } from './document-routing.ts';
 import { pastAnyFence } from './fence-wait.ts';
@@ -63,6 +65,7 @@ export async function bulk(
   const results = new Array<BulkResult>(items.length);
   const batches: Batches = new Map();
   const byRange = new Map<IndexMetadata, Map<number, WriteItem>>();
+  const unscreened: number[] = [];
   items.forEach((item, slot) => {
     let name = item.target;
     try {
@@ -71,7 +74,8 @@ export async function bulk(
       name = index.name;
       const write = forShard(state, item.write, routing);
       if (routing !== undefined) node.routingTraffic?.record(index.uuid, routing);
-      if (isRangePartitioned(index)) byRange.getOrInsertComputed(index, () => new Map()).set(slot, write);
+      if (target.confinement && !write.screened) unscreened.push(slot);
+      else if (isRangePartitioned(index)) byRange.getOrInsertComputed(index, () => new Map()).set(slot, write);
       else addToBatch(batches, index, shardOfDocument(target, write.id), write, slot);
     } catch (error) {
       results[slot] = { index: name, error: toErrorRecord(error) };
@@ -83,6 +87,14 @@ export async function bulk(
     for (const [place, slot] of batch.slots.entries()) results[slot] = answers[place];
   });
   await Promise.all(writes);
+  if (unscreened.length > 0) {
+    const confined = unscreened.map((slot) => ({
+      ...items[slot],
+      write: forShard(state, items[slot].write, items[slot].write.routing),
+    }));
+    const answers = await writeConfined(node, confined, (screened) => bulk(node, screened, options));
+    for (const [place, slot] of unscreened.entries()) results[slot] = answers[place];
+  }
   return results;
 }
 
@@ -139,7 +151,7 @@ async function writeBatch(
   };
   const resolveAgain = async (left: number): Promise<BulkResult[]> => {
     const waiting = slots.map((slot) => named[slot]);
-    const refusals = await refuseMovedDocuments(node, index, waiting);
+    const refusals = await refuseMovedDocuments(unrestricted(node), index, waiting);
     const resent = waiting.filter((_, place) => !refusals.has(place));
     const results = await bulk(node, resent, { ...options, timeout: left });
     let next = 0;

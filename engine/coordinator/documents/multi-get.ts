@@ -1,13 +1,16 @@
-import { SherdError, toErrorRecord } from '../../base/errors.ts';
+import { indexNotFound, SherdError, toErrorRecord } from '../../base/errors.ts';
 import { isRangePartitioned } from '../../cluster/metadata/range-routing.ts';
-import { resolveGet } from '../../cluster/metadata/targets.ts';
+import { type Confinement, resolveScreenedGet, resolveWrite } from '../../cluster/metadata/targets.ts';
+import type { ShardId } from '../../cluster/routing.ts';
 import { getFromShard, isRetryable, type ShardGetRequest } from '../../replication/actions.ts';
 import type { GetItem, GetResult } from '../../shard/documents.ts';
+import { conflictError, findReadConflict } from '../../shard/primary/versioning.ts';
 import { callWhileMember } from '../member-call.ts';
 import type { RoutingContext } from '../node-context.ts';
 import { callPrimary } from '../primary-call.ts';
 import { type Preference, preferredNodes } from '../search/preference.ts';
 import { servingNodes } from '../search/search-shards.ts';
+import { screenAll } from '../security/screening.ts';
 import { shardOfDocument } from './document-routing.ts';
 import { pastAnyFence } from './fence-wait.ts';
 
@@ -30,28 +33,64 @@ export interface LookupResult {
   readonly result: GetResult;
 }
 
+/** What a shard holds, whether or not the one who asked may see it. The rest is known if the lookup got that far. */
+export interface Finding extends LookupResult {
+  readonly shardId?: ShardId;
+  readonly routing?: string;
+  readonly confinement?: Confinement;
+}
+
 /** Long enough to outlast a failover. */
 const PRIMARY_WAIT = 30_000;
 
-/** Gives one result a lookup, and throws for nothing that one lookup did. */
+/**
+ * Gives one result a lookup, and throws for nothing that one lookup did. To an API key, a document outside its alias's
+ * filter does not exist.
+ */
 export async function multiGet(
   node: RoutingContext,
   lookups: readonly Lookup[],
   options: GetOptions = {},
 ): Promise<LookupResult[]> {
+  const findings = await lookUp(node, lookups, options);
+  const screenings = findings.flatMap(({ result, shardId, confinement }, slot) =>
+    confinement && shardId && !result.error && result.found
+      ? { slot, shardId, confinement, id: lookups[slot].id, live: result }
+      : [],
+  );
+  if (screenings.length === 0) return findings;
+  for (const [at, verdict] of (await screenAll(node, screenings)).entries()) {
+    const { slot, shardId, id, live } = screenings[at];
+    const conflict = findReadConflict(lookups[slot].version, live);
+    let result: GetResult = conflict ? { error: conflictError(id, conflict, shardId) } : live;
+    if (verdict instanceof Error) result = { error: toErrorRecord(verdict) };
+    else if (verdict.outside) result = { found: false };
+    findings[slot] = { index: shardId.index, result };
+  }
+  return findings;
+}
+
+/** `forWrite` looks where a write to each target would go. */
+export async function lookUp(
+  node: RoutingContext,
+  lookups: readonly Lookup[],
+  options: GetOptions & { readonly forWrite?: boolean },
+): Promise<Finding[]> {
   const { state } = node.cluster;
   const now = node.clock.now();
-  const results = new Array<LookupResult>(lookups.length);
+  const resolve = options.forWrite ? resolveWrite : resolveScreenedGet;
+  const results = new Array<Finding>(lookups.length);
   const routed = lookups.flatMap((lookup, slot) => {
     let index = lookup.target;
     try {
-      const target = resolveGet(state, lookup.target, lookup.routing, now);
+      const target = resolve(state, lookup.target, lookup.routing, now);
+      if (!target) throw indexNotFound(index);
       index = target.index.name;
       // By range, an id does not tell its shard, so all are asked.
       const shards = isRangePartitioned(target.index)
         ? [...target.index.shards.keys()]
         : [shardOfDocument(target, lookup.id)];
-      return shards.map((shard) => ({ slot, lookup, shardId: { index, uuid: target.index.uuid, shard } }));
+      return shards.map((shard) => ({ slot, lookup, target, shardId: { index, uuid: target.index.uuid, shard } }));
     } catch (error) {
       results[slot] = { index, result: { error: toErrorRecord(error) } };
       return [];
@@ -60,12 +99,20 @@ export async function multiGet(
   const groups = Map.groupBy(routed, ({ shardId }) => `${shardId.uuid}/${shardId.shard}`);
   const reads = Array.from(groups.values(), async (group) => {
     const [{ shardId }] = group;
-    const items = group.map(({ lookup: { id, version, storedFields } }) => ({ id, version, storedFields }));
+    // A conflict would tell of a document before it is known to lie within the filter.
+    const items = group.map(({ lookup: { id, version, storedFields }, target }) => ({
+      id,
+      version: target.confinement ? undefined : version,
+      storedFields,
+    }));
     const { index } = shardId;
-    const send = async (resolvedIn?: number): Promise<LookupResult[]> =>
-      (await readShard(node, { shardId, resolvedIn, items }, options)).map((result) => ({ index, result }));
-    const resolveAgain = (): Promise<LookupResult[]> =>
-      multiGet(
+    const send = async (resolvedIn?: number): Promise<Finding[]> =>
+      (await readShard(node, { shardId, resolvedIn, items }, options)).map((result, place) => {
+        const { routing, confinement } = group[place].target;
+        return { index, result, shardId, routing, confinement };
+      });
+    const resolveAgain = (): Promise<Finding[]> =>
+      lookUp(
         node,
         group.map(({ lookup }) => lookup),
         options,

@@ -12,6 +12,7 @@ import { closePointInTime, openPointInTime, renewPointInTime } from '../search/p
 import { resolveReferences } from '../search/references.ts';
 import { type HeldSearch, type Search, searchHeld } from '../search/search.ts';
 import { resolveShards } from '../search/search-shards.ts';
+import { writableName } from '../security/writable-name.ts';
 import { readHit } from './hit-document.ts';
 import { mapInTurns } from './in-turns.ts';
 import type { Rewrite } from './rewrites.ts';
@@ -180,7 +181,9 @@ export class ByQuery {
 
   /** Gives the items that a busy node turned away. */
   async #send({ counts }: Slice, items: readonly BulkItem[], mayRetry: boolean): Promise<BulkItem[]> {
-    const results = await bulk(this.#node, items, this.#request.write);
+    const nameFor = writableName(this.#node, this.#request.search.selection);
+    const named = nameFor ? items.map((item) => ({ ...item, target: nameFor(item.target) })) : items;
+    const results = await bulk(this.#node, named, this.#request.write);
     for (const [at, result] of results.entries()) {
       const { index, error } = result;
       const isConflict = error?.type === 'version_conflict_engine_exception';

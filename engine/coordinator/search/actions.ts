@@ -3,6 +3,7 @@ import type { Query } from '../../search/query/query.ts';
 import type { HitPosition, SearchRequest, TermStatistics } from '../../search/request.ts';
 import type { RankedDocs } from '../../search/result.ts';
 import type { Phase, PhaseResults, Settled } from '../../shard/workers/pool.ts';
+import type { Candidate } from '../../shard/workers/screening.ts';
 import { type Action, defineAction } from '../../transport/transport.ts';
 
 /** One of the shards that a search covers. */
@@ -39,6 +40,8 @@ export interface PhaseInput {
   readonly after?: HitPosition;
   /** For the explain phase. */
   readonly documentId?: string;
+  /** For the screen phase. */
+  readonly candidates?: readonly Candidate[];
 }
 
 export interface PhaseRequest<P extends Phase = Phase> {

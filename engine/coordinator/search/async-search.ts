@@ -1,9 +1,11 @@
 import { sleep, type Timer } from '../../base/clock.ts';
 import { type ErrorRecord, SherdError, toErrorRecord } from '../../base/errors.ts';
+import type { Viewer } from '../../cluster/security/viewer.ts';
 import { finishSearch, mergeShardResults, type ReplyOptions } from '../../search/reduce.ts';
 import { defineAction } from '../../transport/transport.ts';
 import { callWhileMember } from '../member-call.ts';
 import type { NodeContext } from '../node-context.ts';
+import { owns, viewedBy } from '../security/key-view.ts';
 import type { Task, TaskDefinition } from '../tasks/task-registry.ts';
 import { decodeHomeId, encodeHomeId } from './home-id.ts';
 import { type Search, search } from './search.ts';
@@ -35,8 +37,12 @@ export interface AsyncStatus {
   readonly reply: ReplyOptions;
 }
 
+interface Sent {
+  readonly viewer: Viewer | undefined;
+}
+
 interface Kept {
-  readonly submission: Submission;
+  readonly submission: Submission & Sent;
   readonly startTime: number;
   readonly finished: AbortController;
   task?: Task;
@@ -49,20 +55,23 @@ interface Kept {
 /** Results live in the memory of the node that took the search, so their number is bounded. */
 const MAX_KEPT = 1000;
 
-const submitAction = defineAction<Submission, AsyncStatus>('async-search/submit');
-const getAction = defineAction<AsyncTerms & { readonly id: string }, AsyncStatus>('async-search/get');
-const deleteAction = defineAction<{ readonly id: string }, void>('async-search/delete');
+const submitAction = defineAction<Submission & Sent, AsyncStatus>('async-search/submit');
+const getAction = defineAction<AsyncTerms & Sent & { readonly id: string }, AsyncStatus>('async-search/get');
+const deleteAction = defineAction<Sent & { readonly id: string }, void>('async-search/delete');
 
 export function submitAsyncSearch(node: NodeContext, submission: Submission): Promise<AsyncStatus> {
-  return callWhileMember(node, node.cluster.node.id, submitAction, submission);
+  return callWhileMember(node, node.cluster.node.id, submitAction, {
+    ...submission,
+    viewer: node.cluster.state.viewer,
+  });
 }
 
 export function getAsyncSearch(node: NodeContext, id: string, terms: AsyncTerms): Promise<AsyncStatus> {
-  return callWhileMember(node, homeOf(node, id), getAction, { ...terms, id });
+  return callWhileMember(node, homeOf(node, id), getAction, { ...terms, id, viewer: node.cluster.state.viewer });
 }
 
 export function deleteAsyncSearch(node: NodeContext, id: string): Promise<void> {
-  return callWhileMember(node, homeOf(node, id), deleteAction, { id });
+  return callWhileMember(node, homeOf(node, id), deleteAction, { id, viewer: node.cluster.state.viewer });
 }
 
 /** Runs and keeps the async searches that were submitted to this node. */
@@ -70,19 +79,19 @@ export function serveAsyncSearches(node: NodeContext): void {
   const { transport, clock } = node;
   const searches = new Map<string, Kept>();
 
-  const find = (id: string): Kept => {
+  const find = (id: string, viewer?: Viewer): Kept => {
     const kept = searches.get(id);
-    if (!kept) throw notFound(id);
+    if (!kept || !owns(viewer, kept.submission.viewer)) throw notFound(id);
     return kept;
   };
-  const drop = (id: string): void => {
-    const kept = find(id);
+  const drop = (id: string, viewer?: Viewer): void => {
+    const kept = find(id, viewer);
     searches.delete(id);
     kept.expiry?.cancel();
     kept.task?.cancel('the async search was deleted or has expired');
   };
-  const watch = async (id: string, { wait, keepAlive }: AsyncTerms): Promise<AsyncStatus> => {
-    const kept = find(id);
+  const watch = async (id: string, { wait, keepAlive, viewer }: AsyncTerms & Sent): Promise<AsyncStatus> => {
+    const kept = find(id, viewer);
     if (keepAlive !== undefined) {
       kept.expirationTime = clock.now() + keepAlive;
       kept.expiry?.cancel();
@@ -100,14 +109,14 @@ export function serveAsyncSearches(node: NodeContext): void {
     const id = encodeHomeId('async', { home: node.cluster.node.id, id: node.newId() });
     const kept: Kept = { submission, startTime: clock.now(), expirationTime: 0, finished: new AbortController() };
     searches.set(id, kept);
-    void run(node, kept);
+    void run(viewedBy(node, submission.viewer), kept);
     const status = await watch(id, submission);
     if (status.completionTime === undefined || submission.keepOnCompletion) return status;
     if (searches.has(id)) drop(id);
     return { ...status, id: undefined };
   });
   transport.handle(getAction, (request) => watch(request.id, request));
-  transport.handle(deleteAction, ({ id }) => drop(id));
+  transport.handle(deleteAction, ({ id, viewer }) => drop(id, viewer));
 }
 
 async function run(node: NodeContext, kept: Kept): Promise<void> {

@@ -4,6 +4,7 @@ import type { Explanation } from '../../search/explanation.ts';
 import type { SearchRequest } from '../../search/request.ts';
 import { shardOfDocument } from '../documents/document-routing.ts';
 import type { NodeContext } from '../node-context.ts';
+import { refuseIfConfined } from '../security/confined-search.ts';
 import type { SearchShard } from './actions.ts';
 import type { Preference } from './preference.ts';
 import { resolveReferences } from './references.ts';
@@ -56,6 +57,7 @@ export async function validateQuery(
   const request = await resolveReferences(node, given);
   const scoped = resolveShards(node.cluster.state, scope, now);
   const shards = toSearchShards(allShards ? scoped : scoped.filter(({ id }) => id.shard === 0));
+  refuseIfConfined(node.cluster.state, shards, 'validate a query');
   const scatter = new Scatter(node, scope);
   const descriptions = await scatter.run('validate', { request, now }, shards);
   const { failures } = scatter;
@@ -75,6 +77,7 @@ export async function indicesThatCanMatch(
   const now = node.clock.now();
   const request = await resolveReferences(node, given);
   const shards = toSearchShards(resolveShards(node.cluster.state, scope, now));
+  refuseIfConfined(node.cluster.state, shards, 'filter indices by a query');
   const canMatch = await new Scatter(node, scope).run('canMatch', { request, now }, shards);
   return new Set(shards.filter(({ position }) => canMatch[position] !== false).map(({ id }) => id.index));
 }

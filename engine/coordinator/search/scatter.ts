@@ -4,7 +4,7 @@ import { copiesOf } from '../../cluster/routing.ts';
 import { type ClusterState, settingsOf } from '../../cluster/state.ts';
 import type { Phase, PhaseResults, Settled } from '../../shard/workers/pool.ts';
 import { callWhileMember } from '../member-call.ts';
-import type { NodeContext } from '../node-context.ts';
+import type { NodeContext, RoutingContext } from '../node-context.ts';
 import { type ContextUse, type NodeLoad, type PhaseInput, phaseAction, type SearchShard } from './actions.ts';
 import { type Preference, preferredNodes } from './preference.ts';
 import { servingNodes } from './search-shards.ts';
@@ -19,6 +19,8 @@ export interface ScatterOptions {
 
 /** Sees the results so far each time that a shard answers. */
 export type Watcher<P extends Phase> = (results: readonly (PhaseResults[P] | undefined)[]) => void;
+
+type Sender = RoutingContext & Pick<NodeContext, 'replicaRanking'>;
 
 interface Round<P extends Phase> {
   readonly phase: P;
@@ -36,7 +38,7 @@ const NEWER_STATE_WAIT = 500;
  * first one fails. A shard stays with the node that last answered for it.
  */
 export class Scatter {
-  readonly #node: NodeContext;
+  readonly #node: Sender;
   readonly #options: ScatterOptions;
   /** These three are by shard position. */
   readonly #answeredBy: string[] = [];
@@ -44,7 +46,7 @@ export class Scatter {
   readonly #failures = new Map<number, ShardFailure>();
   readonly #called = new Set<string>();
 
-  constructor(node: NodeContext, options: ScatterOptions) {
+  constructor(node: Sender, options: ScatterOptions) {
     this.#node = node;
     this.#options = options;
     node.replicaRanking.nextTurn();

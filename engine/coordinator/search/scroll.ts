@@ -1,10 +1,12 @@
 import type { Timer } from '../../base/clock.ts';
 import { isError, toErrorRecord } from '../../base/errors.ts';
+import type { Viewer } from '../../cluster/security/viewer.ts';
 import type { HitPosition } from '../../search/request.ts';
 import type { SearchOutcome } from '../../search/result.ts';
 import { defineAction } from '../../transport/transport.ts';
 import { callWhileMember } from '../member-call.ts';
 import type { NodeContext } from '../node-context.ts';
+import { owns, viewedBy } from '../security/key-view.ts';
 import { contextMissing } from './contexts.ts';
 import { decodeHomeId, encodeHomeId } from './home-id.ts';
 import { closePointInTime, openPointInTime, type PointInTime } from './point-in-time.ts';
@@ -15,6 +17,7 @@ import { searchFailed } from './shard-failures.ts';
 
 /** A scroll is a point in time and a place in it. The node that opened it keeps the place, and the id names that node. */
 interface Scroll {
+  readonly owner: Viewer | undefined;
   search: Search;
   /** Counted once, by the first page. */
   total?: SearchOutcome['total'];
@@ -31,10 +34,18 @@ export interface ScrollPage extends SearchResult {
   readonly scrollId: string;
 }
 
-const openAction = defineAction<{ readonly search: Search; readonly keepAlive: number }, ScrollPage>('scroll/open');
-const nextAction = defineAction<{ readonly id: string; readonly keepAlive?: number }, SearchResult>('scroll/next');
-/** Answers with the number of shards freed. Without an id, it clears all of the node's scrolls. */
-const clearAction = defineAction<{ readonly id?: string }, number>('scroll/clear');
+interface Sent {
+  readonly viewer: Viewer | undefined;
+}
+
+const openAction = defineAction<Sent & { readonly search: Search; readonly keepAlive: number }, ScrollPage>(
+  'scroll/open',
+);
+const nextAction = defineAction<Sent & { readonly id: string; readonly keepAlive?: number }, SearchResult>(
+  'scroll/next',
+);
+/** Answers with the number of shards freed. Without an id, it clears all that the viewer owns. */
+const clearAction = defineAction<Sent & { readonly id?: string }, number>('scroll/clear');
 
 export function openScroll(
   node: NodeContext,
@@ -42,7 +53,8 @@ export function openScroll(
   keepAlive: number,
   signal?: AbortSignal,
 ): Promise<ScrollPage> {
-  return callWhileMember(node, node.cluster.node.id, openAction, { search, keepAlive }, { signal });
+  const { viewer } = node.cluster.state;
+  return callWhileMember(node, node.cluster.node.id, openAction, { search, keepAlive, viewer }, { signal });
 }
 
 export async function continueScroll(
@@ -52,8 +64,9 @@ export async function continueScroll(
   signal?: AbortSignal,
 ): Promise<ScrollPage> {
   const { home, id } = decodeHomeId('scroll', scrollId);
-  if (!node.cluster.state.nodes.has(home)) throw scrollMissing(id);
-  return { ...(await callWhileMember(node, home, nextAction, { id, keepAlive }, { signal })), scrollId };
+  const { nodes, viewer } = node.cluster.state;
+  if (!nodes.has(home)) throw scrollMissing(id);
+  return { ...(await callWhileMember(node, home, nextAction, { id, keepAlive, viewer }, { signal })), scrollId };
 }
 
 /** Returns the number of shards freed. */
@@ -63,7 +76,7 @@ export async function clearScrolls(node: NodeContext, scrollIds: readonly string
       ? Array.from(node.cluster.state.nodes.keys(), (home) => ({ home, id: undefined }))
       : scrollIds.map((scrollId) => decodeHomeId('scroll', scrollId));
   const freed = targets.map(({ home, id }) =>
-    callWhileMember(node, home, clearAction, { id }).catch((error) => {
+    callWhileMember(node, home, clearAction, { id, viewer: node.cluster.state.viewer }).catch((error) => {
       if (isError(error, 'node_not_connected_exception')) return 0;
       throw error;
     }),
@@ -92,7 +105,7 @@ export function serveScrolls(node: NodeContext): void {
     const { search, pointInTime, now, after } = scroll;
     const { id } = pointInTime;
     const page = searchHeld(
-      node,
+      viewedBy(node, scroll.owner),
       search,
       { pointInTime, now, after, terms: { id, kind: 'scroll', keepAlive } },
       { signal },
@@ -107,11 +120,12 @@ export function serveScrolls(node: NodeContext): void {
     return { ...result, outcome: { ...result.outcome, total: scroll.total } };
   };
 
-  transport.handle(openAction, async ({ search: given, keepAlive }, { signal }) => {
-    const search = { ...given, request: await resolveReferences(node, given.request) };
+  transport.handle(openAction, async ({ search: given, keepAlive, viewer: owner }, { signal }) => {
+    const viewed = viewedBy(node, owner);
+    const search = { ...given, request: await resolveReferences(viewed, given.request) };
     const allowPartialResults = allowsPartialResults(cluster.state, search);
-    const { pointInTime } = await openPointInTime(node, search, { kind: 'scroll', keepAlive, allowPartialResults });
-    const scroll: Scroll = { search, pointInTime, now: clock.now(), keepAlive, turn: Promise.resolve() };
+    const { pointInTime } = await openPointInTime(viewed, search, { kind: 'scroll', keepAlive, allowPartialResults });
+    const scroll: Scroll = { owner, search, pointInTime, now: clock.now(), keepAlive, turn: Promise.resolve() };
     scrolls.set(pointInTime.id, scroll);
     try {
       return {
@@ -124,16 +138,17 @@ export function serveScrolls(node: NodeContext): void {
     }
   });
 
-  transport.handle(nextAction, ({ id, keepAlive }, { signal }) => {
+  transport.handle(nextAction, ({ id, keepAlive, viewer }, { signal }) => {
     const scroll = scrolls.get(id);
-    if (!scroll) throw scrollMissing(id);
+    if (!scroll || !owns(viewer, scroll.owner)) throw scrollMissing(id);
     const page = scroll.turn.then(() => nextPage(scroll, keepAlive ?? scroll.keepAlive, signal));
     scroll.turn = Promise.allSettled([page]);
     return page;
   });
 
-  transport.handle(clearAction, async ({ id }) => {
-    const freed = await Promise.all((id === undefined ? [...scrolls.keys()] : [id]).map(clear));
+  transport.handle(clearAction, async ({ id, viewer }) => {
+    const ids = id === undefined ? [...scrolls.keys()] : [id];
+    const freed = await Promise.all(ids.filter((each) => owns(viewer, scrolls.get(each)?.owner)).map(clear));
     return freed.reduce((sum, count) => sum + count, 0);
   });
 }

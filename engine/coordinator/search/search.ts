@@ -6,6 +6,7 @@ import { narrowingQuery } from '../../search/can-match.ts';
 import { expandGroups } from '../../search/collapse-groups.ts';
 import type { HitPosition, SearchRequest } from '../../search/request.ts';
 import type { NodeContext } from '../node-context.ts';
+import { checkConfinedSearch, checkHeldShards, isConfined } from '../security/confined-search.ts';
 import type { ContextTerms, SearchShard } from './actions.ts';
 import { type PointInTime, renewPointInTime } from './point-in-time.ts';
 import { decodePointInTime } from './point-in-time-id.ts';
@@ -58,6 +59,7 @@ export function searchHeld(
   watch: SearchWatch,
 ): Promise<SearchResult> {
   const { state } = node.cluster;
+  checkHeldShards(state, pointInTime.shards);
   for (const { id } of pointInTime.shards) checkBlocks(state, state.indices.get(id.index), 'read');
   renewPointInTime(node, pointInTime, terms);
   const shards = toSearchShards(pointInTime.shards, resolveBoosts(state, given.request, given.selection, now));
@@ -78,6 +80,7 @@ async function searchShards(
 ): Promise<SearchResult> {
   const { request, dfs, preference } = given;
   const { state } = node.cluster;
+  checkConfinedSearch(state, shards, request);
   const options = { ...placement, dfs, preference, allowPartialResults: allowsPartialResults(state, given) };
   const preFilter = !dfs && worthPreFiltering(state, given, shards);
   const result = await runPhases(node, { ...moment, request }, shards, { ...options, preFilter });
@@ -90,7 +93,8 @@ async function searchShards(
 /** As in Elasticsearch: the extra round pays with many shards, and with old indices or a sort, which suggest logs. */
 function worthPreFiltering(state: ClusterState, given: Search, shards: readonly SearchShard[]): boolean {
   const { request, preFilterShardSize } = given;
-  if (shards.length < 2 || !request.query) return false;
+  // The count of skipped shards would tell a confined key of the others' minimums and maximums.
+  if (shards.length < 2 || !request.query || isConfined(state, shards)) return false;
   if (preFilterShardSize !== undefined) return shards.length > preFilterShardSize;
   return (
     shards.length > DEFAULT_PRE_FILTER_SHARD_SIZE ||

@@ -62,7 +62,7 @@ async function runPhase<P extends Phase>(
   { phase, input, shards, context }: PhaseRequest<P>,
   signal: AbortSignal | undefined,
 ): Promise<PhaseReply<P>> {
-  const { request, now, statistics, after, documentId } = input;
+  const { request, now, statistics, after, documentId, candidates } = input;
   const settings = searchSettings(settingsOf(node.cluster.state));
   if (context) node.searchContexts.renew(context);
   const found = shards.map((shard) => settle(() => acquire(node, shard, context)));
@@ -76,6 +76,7 @@ async function runPhase<P extends Phase>(
       request: { request, now, shardPosition, aliasFilter, indexBoost, statistics, after, clusterSettings: settings },
       docs,
       id: documentId,
+      candidates,
     });
     COUNTED_AS[phase]?.forEach((counted, slot) => {
       counters[slot].push(...node.searchStats.countersFor(id, counted, request.statsGroups));

@@ -4,6 +4,7 @@ import type { IndexDefinition } from '../../cluster/metadata/entries.ts';
 import { bulk } from '../documents/bulk.ts';
 import { multiGet } from '../documents/multi-get.ts';
 import type { NodeContext } from '../node-context.ts';
+import { unrestricted } from '../security/key-view.ts';
 import type { Task, TaskDefinition } from './task-registry.ts';
 import { reportOf, taskId, taskJson } from './task-service.ts';
 
@@ -34,7 +35,7 @@ export function runDetached(
       (response) => ({ response }),
       (error) => ({ error: errorJson(toErrorRecord(error)) }),
     );
-    await store(node, id, { completed: true, task: taskJson(reportOf(node, task), true), ...outcome });
+    await store(unrestricted(node), id, { completed: true, task: taskJson(reportOf(node, task), true), ...outcome });
   });
   finished.catch((err) => node.logger.warn({ err, task: id }, 'could not store the result of a task'));
   return id;

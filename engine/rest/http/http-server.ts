@@ -4,12 +4,13 @@ import type { SecureContextOptions } from 'node:tls';
 import Fastify, { type FastifyInstance, type FastifyReply, type FastifyRequest } from 'fastify';
 import { illegalArgument, SherdError } from '../../base/errors.ts';
 import type { NodeContext } from '../../coordinator/node-context.ts';
+import { viewedBy } from '../../coordinator/security/key-view.ts';
 import { errorReply } from '../error-reply.ts';
 import type { Rewritten } from '../legacy/rewrite.ts';
 import { mayBeMisread, mayBeOldForm } from '../legacy/suspicion.ts';
 import { type RequestParts, RestRequest } from '../rest-request.ts';
 import { type Method, type Outcome, RestReply, type Route } from '../route.ts';
-import { AUTHENTICATION_CHALLENGE, authenticate, type Credentials } from './basic-auth.ts';
+import { AUTHENTICATION_CHALLENGES, authenticate, type Credentials } from '../security/authenticate.ts';
 import { type ReplyStyle, readReplyStyle, writeReply } from './reply-writer.ts';
 import { readBody } from './request-body.ts';
 
@@ -108,7 +109,9 @@ export class HttpServer {
     };
     try {
       const { credentials } = this.#options;
-      if (credentials) authenticate(incoming.headers.authorization, credentials(), path);
+      const caller =
+        credentials &&
+        authenticate(incoming.headers.authorization, credentials(), this.#node ?? (await this.#starting.promise), path);
       let hangUp: AbortSignal | undefined;
       const parts: RequestParts = {
         method: incoming.method as Method,
@@ -116,6 +119,7 @@ export class HttpServer {
         pathParameters: (incoming.params ?? {}) as Record<string, string>,
         query,
         headers: incoming.headers,
+        caller,
         body: await readBody(incoming.raw),
         hangUp: () => (hangUp ??= hangUpSignal(reply.raw)),
       };
@@ -131,14 +135,16 @@ export class HttpServer {
       if (!(error instanceof SherdError))
         this.#node?.logger.error({ err: error, path }, 'a request failed unexpectedly');
       const json = errorReply(error, style.errorTrace);
-      if (json.status === 401) reply.header('www-authenticate', AUTHENTICATION_CHALLENGE);
+      if (json.status === 401) reply.header('www-authenticate', AUTHENTICATION_CHALLENGES);
       await writeReply(reply, new RestReply(json.status, { json }), { pretty: style.pretty }, warnings);
     }
   }
 
   async #rewrite(parts: RequestParts, warnings: string[]): Promise<Rewritten | undefined> {
     const { rewriteOldForms } = await import('../legacy/rewrite.ts');
-    return rewriteOldForms(parts, await this.#starting.promise, this.#routes, warnings);
+    const grant = parts.caller?.apiKey?.grant;
+    const node = viewedBy(await this.#starting.promise, grant && { grant, privilege: 'read' });
+    return rewriteOldForms(parts, node, this.#routes, warnings);
   }
 
   #refuse(request: FastifyRequest, reply: FastifyReply, error: unknown): void {

@@ -16,13 +16,13 @@ export interface WrittenFile {
 
 /** Writes a segment's content from start to end. Structures append to it, and call `drain` between their blocks. */
 export class PageWriter extends ByteWriter {
-  readonly #file: WritableFile;
+  readonly #file: Pick<WritableFile, 'write'>;
   readonly #sealed = new ByteWriter();
   #pageCount = 0;
   #size = 0;
   #checksum = 0;
 
-  constructor(file: WritableFile) {
+  constructor(file: Pick<WritableFile, 'write'>) {
     super();
     this.#file = file;
     this.append(encodeHeader(SEGMENT_FORMAT), 0, HEADER_BYTES);

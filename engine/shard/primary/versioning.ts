@@ -10,11 +10,14 @@ export interface Predecessor {
   readonly tombstone?: Revision;
 }
 
-type Conditions = Pick<WriteItem, 'action' | 'version' | 'versionType' | 'ifSeqNo' | 'ifPrimaryTerm'>;
+type Conditions = Pick<WriteItem, 'action' | 'version' | 'versionType' | 'ifSeqNo' | 'ifPrimaryTerm' | 'screened'>;
+
+export const CHANGED_SINCE_SCREENED = "the document changed while it was tested against the alias's filter";
 
 /** Why the write may not follow its predecessor, if it may not. */
 export function findConflict(item: Conditions, { live, tombstone }: Predecessor): string | undefined {
-  const { action, version, versionType = 'internal', ifSeqNo, ifPrimaryTerm } = item;
+  const { action, version, versionType = 'internal', ifSeqNo, ifPrimaryTerm, screened } = item;
+  if (screened !== undefined && !isAsScreened(screened, live)) return CHANGED_SINCE_SCREENED;
   if (ifSeqNo !== undefined && (live?.seqNo !== ifSeqNo || live.primaryTerm !== ifPrimaryTerm)) {
     const required = `required seqNo [${ifSeqNo}], primary term [${ifPrimaryTerm}].`;
     if (!live) return `${required} but no document was found`;
@@ -32,6 +35,10 @@ export function findConflict(item: Conditions, { live, tombstone }: Predecessor)
     return `current version [${current}] is higher or equal to the one provided [${version}]`;
   }
   return current > version ? `current version [${current}] is higher than the one provided [${version}]` : undefined;
+}
+
+function isAsScreened(screened: NonNullable<Conditions['screened']>, live: Revision | undefined): boolean {
+  return screened === 'absent' ? !live : live?.seqNo === screened.seqNo && live.primaryTerm === screened.primaryTerm;
 }
 
 export function findReadConflict(version: Long | undefined, { version: current }: Revision): string | undefined {

@@ -85,7 +85,7 @@ export class Pool implements WorkerPool {
     const views = targets.map(({ snapshot }) => (snapshot as View).retain());
     const started = this.#clock.elapsed();
     try {
-      const shards = targets.map(({ request, docs, id }, at) => ({ view: views[at].id, request, docs, id }));
+      const shards = targets.map(({ snapshot: _, ...target }, at) => ({ view: views[at].id, ...target }));
       const results = await this.searches.run({ name: 'search', input: { phase, shards }, uses: views, signal });
       const share = (this.#clock.elapsed() - started) / views.length;
       for (const [at, { error }] of results.entries()) {

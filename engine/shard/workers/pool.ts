@@ -3,6 +3,7 @@ import type { Explanation } from '../../search/explanation.ts';
 import type { ShardSearchRequest, TermStatistics } from '../../search/request.ts';
 import type { RankedDocs, SearchOutcome, ShardQueryResult } from '../../search/result.ts';
 import type { Manifest } from '../manifest.ts';
+import type { Candidate, Verdict } from './screening.ts';
 
 /** One shard at one moment. While the copy is open, its files stay until every reference is released. */
 export interface Snapshot {
@@ -21,6 +22,7 @@ export interface PhaseResults {
   /** Undefined where no document has the id. */
   explain: Explanation | undefined;
   validate: string;
+  screen: Verdict[];
 }
 
 export type Phase = keyof PhaseResults;
@@ -32,6 +34,8 @@ export interface PhaseTarget {
   readonly docs?: RankedDocs;
   /** For `explain`. */
   readonly id?: string;
+  /** For `screen`. */
+  readonly candidates?: readonly Candidate[];
 }
 
 export type Settled<T> = { readonly value: T; readonly error?: undefined } | { readonly error: ErrorRecord };

@@ -16,6 +16,7 @@ import type { GetItem, GetResult } from '../documents.ts';
 import { conflictError, findReadConflict } from '../primary/versioning.ts';
 import { locate, nameOf, revisionAt } from './lookup.ts';
 import type { Phase, PhaseResults, PhaseTarget, Settled } from './pool.ts';
+import { screen } from './screening.ts';
 import type { WorkerState } from './worker-state.ts';
 
 type Target = Omit<PhaseTarget, 'snapshot'>;
@@ -27,6 +28,7 @@ const PHASES: { [P in Phase]: (view: ShardView, target: Target, runtime: SearchR
   fetch: (view, { request, docs }, runtime) => fetchPhase(view, request, docs as RankedDocs, runtime),
   queryAndFetch: (view, { request }, runtime) => queryAndFetchPhase(view, request, runtime),
   validate: (view, { request }, runtime) => validatePhase(view, request, runtime),
+  screen: (view, { request, candidates = [] }, runtime) => screen(view, request, candidates, runtime),
   explain(view, { request, id }, runtime) {
     const location = locate(view, id as string);
     if (!location) return undefined;

@@ -53,7 +53,7 @@ export function invertWithUpdates(
     const location = known.has(id) ? undefined : inverter.lookUp(id);
     const current = location ? { ...location.reader.document(location.doc), ...revisionAt(location) } : known.get(id);
     const live = current === 'deleted' ? undefined : current;
-    const write = item.action === 'update' ? resolve(item, live, circumstances) : item;
+    const write = item.action === 'update' ? resolveUpdate(item, live, circumstances) : item;
     if (item.action === 'update') resolutions.set(at, write);
 
     const source = write.action === 'answer' || write.action === 'delete' ? undefined : write.source;
@@ -78,7 +78,11 @@ interface Circumstances {
   readonly now: number;
 }
 
-function resolve(item: UpdateItem, live: KnownDocument | undefined, circumstances: Circumstances): Resolution {
+export function resolveUpdate(
+  item: UpdateItem,
+  live: KnownDocument | undefined,
+  circumstances: Circumstances,
+): Resolution {
   const { id, returnSource } = item;
   const routing = live?.routing ?? item.routing;
   try {
