@@ -10,8 +10,7 @@ import type {
   StoredPolicy,
   StoredScript,
 } from './metadata/entries.ts';
-import type { FenceMark } from './reindex/fence.ts';
-import type { ReindexJob } from './reindex/job.ts';
+import type { Cutover, ReindexJob } from './reindex/job.ts';
 import type { IndexRouting } from './routing.ts';
 import type { ApiKey } from './security/api-keys.ts';
 import type { Viewer } from './security/viewer.ts';
@@ -68,12 +67,16 @@ export interface IndexMetadata extends IndexHistory {
   readonly shards: readonly ShardMetadata[];
   /** Its `read_only_allow_delete` block was set because of a full disk, and so lifts by itself. */
   readonly flooded?: boolean;
-  readonly lastFence?: FenceMark;
+  /** The version of the state that last raised a fence on it. Names that were resolved before must be resolved again. */
+  readonly fencedIn?: number;
+  readonly lastCutover?: Cutover;
 }
 
 export interface Tombstone {
   readonly index: string;
   readonly deletedAt: number;
+  /** The version of the state in which a cutover last took documents from it. */
+  readonly cutOverIn?: number;
 }
 
 export type Answer = { readonly result: unknown } | { readonly error: ErrorRecord };
@@ -179,9 +182,10 @@ export function withIndex(state: ClusterState, index: IndexMetadata): ClusterSta
 }
 
 /** Leaves a tombstone, which is what lets a node delete the index's files. */
-export function withoutIndex(state: ClusterState, { name, uuid }: IndexMetadata, now: number): ClusterState {
+export function withoutIndex(state: ClusterState, index: IndexMetadata, now: number): ClusterState {
+  const { name, uuid, lastCutover } = index;
   const tombstones = new Map([...state.tombstones].slice(1 - TOMBSTONES_KEPT));
-  tombstones.set(uuid, { index: name, deletedAt: now });
+  tombstones.set(uuid, { index: name, deletedAt: now, cutOverIn: lastCutover?.swappedIn });
   return { ...withoutEntry(withoutEntry(state, 'indices', name), 'routing', name), tombstones };
 }
 

@@ -11,6 +11,8 @@ export interface PrimaryCallOptions {
   /** For how many milliseconds to keep trying while the shard has no primary that answers; -1 is for ever. */
   readonly timeout?: number;
   readonly signal?: AbortSignal;
+  /** Told of each failed attempt that may have run. */
+  readonly onDoubt?: () => void;
 }
 
 export const DEFAULT_TIMEOUT = 60_000;
@@ -24,7 +26,7 @@ export async function callPrimary<Request extends ShardRequest, Reply>(
   node: RoutingContext,
   action: Action<Request, Reply>,
   request: Omit<Request, 'stateVersion'> & Pick<ShardRequest, 'shardId'>,
-  { timeout = DEFAULT_TIMEOUT, signal }: PrimaryCallOptions = {},
+  { timeout = DEFAULT_TIMEOUT, signal, onDoubt }: PrimaryCallOptions = {},
 ): Promise<Reply> {
   const { cluster, clock } = node;
   const { shardId } = request;
@@ -35,12 +37,14 @@ export async function callPrimary<Request extends ShardRequest, Reply>(
     let failure: unknown;
     if (primary !== undefined) {
       const term = termOf(state, shardId);
-      const wanted = (later: ClusterState): boolean => termOf(later, shardId) === term;
+      // If the index is deleted meanwhile, the node's answer still tells whether the action ran.
+      const wanted = (later: ClusterState): boolean => (termOf(later, shardId) ?? term) === term;
       try {
         const routed = { ...request, stateVersion: state.version } as Request;
         return await callWhileMember(node, primary, action, routed, { wanted, signal });
       } catch (error) {
         if (!isRetryable(error)) throw error;
+        if (!isError(error, 'shard_not_found_exception')) onDoubt?.();
         failure = error;
       }
     }

@@ -9,8 +9,7 @@ import { shardName } from './refusals.ts';
 
 /** Whether a fence has been raised since the request's names were resolved. If so, that holds for ever, on any copy. */
 export function isOvertaken(state: ClusterState, { shardId, resolvedIn }: ResolvedRequest): boolean {
-  const raisedIn = state.indices.get(shardId.index)?.lastFence?.raisedIn ?? 0;
-  return resolvedIn !== undefined && resolvedIn < raisedIn;
+  return resolvedIn !== undefined && resolvedIn < (state.indices.get(shardId.index)?.fencedIn ?? 0);
 }
 
 /** Promises that the request has not been applied, and never will be. */

@@ -22,6 +22,10 @@ export function feedHolder(settings: Settings, now: number): string {
   return `changes/${Math.ceil((now + retention) / step) * step}`;
 }
 
+export function isFeedHolder(holder: string): boolean {
+  return holder.startsWith('changes/');
+}
+
 export function jobHolder({ createdIn, id }: ReindexJob): string {
   return `reindex/${createdIn}/${id}`;
 }

@@ -4,7 +4,7 @@ import type { HashLayout } from '../base/routing-hash.ts';
 import { checkBlocks } from '../cluster/metadata/blocks.ts';
 import { isActive, targetOf, withoutTargets } from '../cluster/routing.ts';
 import type { Shard } from '../cluster/shard-changes.ts';
-import type { Checkpoint, ForceMergeOptions, Primary, PrimaryHooks } from '../shard/copy.ts';
+import type { Checkpoint, ForceMergeOptions, Leases, Primary, PrimaryHooks } from '../shard/copy.ts';
 import type { GetResult } from '../shard/documents.ts';
 import type {
   CopyCounts,
@@ -18,7 +18,7 @@ import { type ChangePage, type ChangesRequest, pageOf, startOf } from './change-
 import { checkReindexes, fencedOff, isOvertaken, requireState } from './fence-check.ts';
 import type { Leadership } from './follower.ts';
 import { handOver } from './hand-over.ts';
-import { expireLeases, feedHolder } from './lease-terms.ts';
+import { expireLeases, feedHolder, isFeedHolder } from './lease-terms.ts';
 import { notPrimary, shardName } from './refusals.ts';
 import { ReplicationGroup } from './replication-group.ts';
 import { WriteGate } from './write-gate.ts';
@@ -146,8 +146,8 @@ export class PrimaryRole {
       const start = startOf(copy, request);
       const page = pageOf(copy, start, request);
       const holder = feedHolder(node.cluster.state.indices.get(shardId.index)?.settings ?? {}, node.clock.now());
-      const fromSeqNo = Math.min(Math.max(start, this.#keptFrom()), copy.leases.get(holder) ?? Infinity);
-      const leased = request.retain && fromSeqNo !== copy.leases.get(holder) && this.lease({ holder, fromSeqNo });
+      const isUnleased = request.retain && start < (copy.leases.get(holder) ?? Infinity);
+      const leased = isUnleased && this.#setLeases(new Map(copy.leases).set(holder, start));
       await Promise.all([leased, copy.sync(), this.#group.awaitHeld(page.next - 1, this.#group.beginRound())]);
       return page;
     });
@@ -195,17 +195,22 @@ export class PrimaryRole {
       else if (start >= kept) leases.set(holder, start);
       else
         throw illegalArgument(`the log of ${shardName(shardId)} is kept only from [${kept}] on, not from [${start}]`);
-      const saved = copy.setLeases(leases);
-      this.#watchLeases();
-      await Promise.all([saved, this.#group.awaitHeld(-1, this.#group.beginRound())]);
+      await this.#setLeases(leases);
       return start;
     });
   }
 
-  /** Every copy still has its log past the primary's manifest, and past any lease. */
+  async #setLeases(leases: Leases): Promise<void> {
+    const saved = this.#leader.copy.setLeases(leases);
+    this.#watchLeases();
+    await Promise.all([saved, this.#group.awaitHeld(-1, this.#group.beginRound())]);
+  }
+
+  /** Every copy still has its log past the primary's manifest, and past any lease but the feed's, which reach further back. */
   #keptFrom(): number {
     const { copy } = this.#leader;
-    return Math.max(Math.min(copy.manifest.seqNo + 1, ...copy.leases.values()), copy.firstSeqNo);
+    const assured = copy.leases.entries().flatMap(([holder, seqNo]) => (isFeedHolder(holder) ? [] : [seqNo]));
+    return Math.max(Math.min(copy.manifest.seqNo + 1, ...assured), copy.firstSeqNo);
   }
 
   #watchLeases(): void {

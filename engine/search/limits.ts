@@ -12,7 +12,7 @@ export function changeAdvice({ key }: Setting<number>): string {
 export function checkSearch(request: SearchRequest, settings: Settings): void {
   const window = request.from + request.size;
   const maxWindow = MAX_RESULT_WINDOW.get(settings);
-  if (window > maxWindow) {
+  if (window > maxWindow && !request.ignoresWindow) {
     throw illegalArgument(
       request.scroll
         ? `Batch size is too large, size must be less than or equal to: [${maxWindow}] but was [${window}]. Scroll batch sizes cost as much memory as result windows so they are controlled by the [${MAX_RESULT_WINDOW.key}] index level setting.`

@@ -24,6 +24,8 @@ export interface SearchRequest extends HitsRequest {
   readonly rescore?: readonly Rescorer[];
   readonly slice?: Slice;
   readonly pit?: { readonly id: string; readonly keepAlive?: number };
+  /** The engine's own searches are not held to `index.max_result_window`. */
+  readonly ignoresWindow?: boolean;
   readonly scroll?: boolean;
   /** Whether inner hits give their total as a bare number. */
   readonly totalAsInteger?: boolean;

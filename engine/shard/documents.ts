@@ -1,5 +1,6 @@
 import type { ErrorRecord } from '../base/errors.ts';
 import type { JsonValue, Long } from '../base/json.ts';
+import type { PartitionRange } from '../mapping/partition-value.ts';
 import type { Script } from '../script/script.ts';
 
 /** No client can ask for `force`, which sets the version whatever it was: a live reindex keeps versions with it. */
@@ -47,6 +48,8 @@ export interface UpdateItem extends Target {
   readonly detectNoop?: boolean;
   /** Asks for the whole resulting `source` in the result; the caller filters it. */
   readonly returnSource?: boolean;
+  /** In a range-partitioned index: what the resulting document must keep to. */
+  readonly range?: PartitionRange;
 }
 
 export type WriteItem = IndexItem | DeleteItem | UpdateItem;

@@ -168,6 +168,27 @@ describe('time-based data', () => {
     await expect.poll(async () => (await explained()).map(({ index }) => index)).toEqual([current]);
   });
 
+  test('a failed lifecycle step is retried on request, unless policies are stopped', async () => {
+    const pollEvery = (interval: string) =>
+      sherd.put('/_cluster/settings', { transient: { 'indices.lifecycle.poll_interval': interval } });
+    const explained = async () => (await sherd.get('/stuck/_ilm/explain')).indices.stuck;
+    await pollEvery('50ms');
+    await sherd.put('/stuck', shards(1, { 'lifecycle.name': 'late' }));
+    await expect.poll(explained).toMatchObject({ step: 'ERROR' });
+    await sherd.post('/_ilm/stop');
+    expect(await sherd.get('/_ilm/status')).toEqual({ operation_mode: 'STOPPED' });
+    await pollEvery('1h');
+    await sherd.put('/_ilm/policy/late', { policy: { phases: { warm: { actions: { readonly: {} } } } } });
+    await sherd.post('/stuck/_ilm/retry');
+    expect(await explained()).toMatchObject({ phase: 'new', step: 'ERROR' });
+
+    await sherd.post('/_ilm/start');
+    expect(await sherd.get('/_ilm/status')).toEqual({ operation_mode: 'RUNNING' });
+    await sherd.post('/stuck/_ilm/retry');
+    await expect.poll(explained).toMatchObject({ phase: 'warm', step: 'complete' });
+    expect((await sherd.refusal('POST', '/stuck/_ilm/retry')).reason).toContain('no failed lifecycle step');
+  });
+
   test('a data stream takes only creates that have a timestamp', async () => {
     await sherd.put('/_index_template/strict', { index_patterns: 'strict', data_stream: {} });
     expect((await sherd.refusal('POST', '/strict/_doc', { n: 1 })).reason).toContain('@timestamp');
@@ -199,6 +220,45 @@ describe('time-based data', () => {
     await sherd.delete('/ranged/_doc/25?refresh=true');
     await sherd.put('/ranged/_doc/25?refresh=true', { n: 1 });
     expect(await count('ranged')).toBe(30);
+  });
+
+  const ranged = {
+    settings: { 'routing.range': { field: 'n', bounds: [10, 20] } },
+    mappings: { properties: { n: { type: 'long' } } },
+  };
+
+  test("a script may update a document within its shard's range", async () => {
+    await sherd.put('/bounded', ranged);
+    const add = (by: number) => ({ script: `ctx._source.n += ${by}`, upsert: { n: 10 } });
+    await sherd.post('/bounded/_update/1', add(9));
+    await sherd.post('/bounded/_update/1', add(9));
+    for (const by of [1, -10]) {
+      expect((await sherd.refusal('POST', '/bounded/_update/1', add(by))).reason).toContain('would move');
+    }
+    const removal = { script: 'ctx._source.remove("n")' };
+    expect((await sherd.refusal('POST', '/bounded/_update/1', removal)).reason).toContain('exactly one value');
+    expect(await sherd.get('/bounded/_source/1')).toEqual({ n: 19 });
+  });
+
+  test('of the requests that create one id in different ranges at once, one succeeds', async () => {
+    await sherd.put('/contested', ranged);
+    for (let id = 0; id < 10; id++) {
+      const values = [5, 15, 25];
+      const replies = await Promise.all(values.map((n) => sherd.send('PUT', `/contested/_create/${id}`, { n })));
+      const statuses = replies.map(({ status }) => status);
+      expect(statuses.toSorted()).toEqual([201, 409, 409]);
+      expect(await sherd.get(`/contested/_source/${id}`)).toEqual({ n: values[statuses.indexOf(201)] });
+    }
+    await sherd.post('/contested/_refresh');
+    expect(await count('contested')).toBe(10);
+  });
+
+  test('a document is not created in another range when the delete before it fails', async () => {
+    await sherd.put('/moving', ranged);
+    await sherd.put('/moving/_doc/1', { n: 1 });
+    const lines = [{ delete: { _id: '1', if_seq_no: 7, if_primary_term: 1 } }, { create: { _id: '1' } }, { n: 25 }];
+    const { items } = await sherd.post('/moving/_bulk?refresh=true', lines);
+    expect([items[0].delete.status, items[1].create.status, await count('moving')]).toEqual([409, 409, 1]);
   });
 });
 

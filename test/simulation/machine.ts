@@ -4,6 +4,7 @@ import { ClusterClient } from '../../engine/cluster/client.ts';
 import { readNodeStamp } from '../../engine/cluster/node-stamp.ts';
 import { type ClusterNode, FORMAT_VERSION, TIERS } from '../../engine/cluster/state.ts';
 import type { RoutingContext } from '../../engine/coordinator/node-context.ts';
+import { serveLiveReindexes } from '../../engine/coordinator/reindex/live/runner.ts';
 import { LocalShards } from '../../engine/replication/local-shards.ts';
 import type { CopyOptions, ShardCopy } from '../../engine/shard/copy.ts';
 import { ShardStore } from '../../engine/shard/shard-store.ts';
@@ -77,6 +78,7 @@ export class Machine {
     this.process = clock;
     this.node = { cluster, transport, clock, logger, newId };
     this.shards = shards;
+    serveLiveReindexes({ ...this.node, shards, pool, stopping: new AbortController().signal });
     this.#watch(store);
     void cluster.start();
   }

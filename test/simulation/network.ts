@@ -24,6 +24,8 @@ export type Interceptor = (
 
 const LONGEST_STALL = 7_000;
 const RETRANSMISSION_DELAY = 200;
+/** How long a stream that loses messages in silence takes to miss a ping, and break. */
+const KEEPALIVE = 15_000;
 
 function overTheWire<T>(value: T): () => T {
   const payload = encodePayload(value);
@@ -72,9 +74,11 @@ export class Network {
     if (this.#countdown && --this.#countdown.calls === 0) this.#countdown.resolve();
     const callee = this.#transports.get(to.address);
     return new Promise((resolve, reject) => {
-      const answer = (settle: () => void, lost?: () => void): void =>
-        this.#carry(to.address, caller, () => caller.run(settle), lost);
-      const reset = (): void => answer(() => reject(notConnected(to, 'the connection was reset')));
+      const expire = (): void => void caller.after(KEEPALIVE, () => reject(notConnected(to, 'it missed a ping')));
+      const lost = (isNoticed: boolean): void => (isNoticed ? reset() : expire());
+      const answer = (settle: () => void, ifLost = lost): void =>
+        this.#carry(to.address, caller, () => caller.run(settle), ifLost);
+      const reset = (): void => answer(() => reject(notConnected(to, 'the connection was reset')), expire);
       if (!callee?.process.isAlive || callee.local.id !== to.id) return reset();
       const { process } = callee;
       const copy = overTheWire(request);
@@ -82,14 +86,14 @@ export class Network {
         try {
           const call = { name, request: copy(), to: to.address };
           const reply = overTheWire(await this.intercept(call, () => callee.serve(name, call.request)));
-          answer(() => resolve(reply()), reset);
+          answer(() => resolve(reply()));
         } catch (error) {
-          answer(() => reject(fromErrorRecord(toErrorRecord(error))), reset);
+          answer(() => reject(fromErrorRecord(toErrorRecord(error))));
         }
         process.mourners.delete(reset);
       };
       process.mourners.add(reset);
-      this.#carry(caller.name, process, () => process.run(serve), reset);
+      this.#carry(caller.name, process, () => process.run(serve), lost);
     });
   }
 
@@ -118,15 +122,16 @@ export class Network {
     return 0.2 + random.fraction() ** 4 * 20;
   }
 
-  /** The sender hears of half of the messages that the weather drops, through `lost`. */
-  #carry(from: string, to: SimulatedProcess, arrive: () => void, lost?: () => void): void {
+  /** The sender notices half of the messages that the weather drops, and none that a cut does. */
+  #carry(from: string, to: SimulatedProcess, arrive: () => void, lost: (isNoticed: boolean) => void): void {
     const random = this.#random;
     if (random.chance(this.weather.drop)) {
-      if (random.chance(0.5)) lost?.();
+      lost(random.chance(0.5));
       return;
     }
     const travel = (delay: number): void => {
-      if (!this.#isCut(from, to.name)) this.#clock.after(delay, arrive);
+      if (this.#isCut(from, to.name)) lost(false);
+      else this.#clock.after(delay, arrive);
     };
     travel(this.#latency());
     if (random.chance(this.weather.repeat)) travel(random.fraction() ** 2 * LONGEST_STALL);

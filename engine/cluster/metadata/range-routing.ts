@@ -1,8 +1,8 @@
-import { illegalArgument, reasonOf, SherdError } from '../../base/errors.ts';
-import { type JsonValue, type Long, readJson } from '../../base/json.ts';
-import { JsonCursor } from '../../base/json-cursor.ts';
-import type { FieldType, FieldValue, ValueMatch } from '../../mapping/field-type.ts';
+import { illegalArgument, reasonOf } from '../../base/errors.ts';
+import type { Long } from '../../base/json.ts';
+import type { FieldType } from '../../mapping/field-type.ts';
 import type { Mapping } from '../../mapping/mapping.ts';
+import { columnValue, type PartitionRange, partitionValue } from '../../mapping/partition-value.ts';
 import type { IndexMetadata } from '../state.ts';
 import { mappingOf } from './index-mapping.ts';
 import { rangeBounds, rangeField, routingPartitionSize } from './settings.ts';
@@ -12,9 +12,6 @@ export interface Partitioning {
   readonly field: FieldType;
   readonly bounds: readonly Long[];
 }
-
-/** Bounds and documents hold no date math, so they are read at no particular time. */
-const TIMELESS = { now: 0 };
 
 const partitionings = new WeakMap<Mapping, Partitioning>();
 
@@ -57,58 +54,12 @@ export function shardOfValue({ bounds }: Partitioning, value: Long): number {
 /** The shard for a document of a range-partitioned index. It must have exactly one value of the field. */
 export function shardOfSource(index: IndexMetadata, source: Uint8Array): number {
   const partitioning = partitioningOf(index);
-  const { field } = partitioning;
-  const values = partitionValues(index, source).filter((value) => value !== null);
-  const [value] = values;
-  const subject = `index [${index.name}] is partitioned by [${field.name}]`;
-  if (values.length !== 1 || typeof value === 'object') {
-    throw new SherdError('routing_missing_exception', `${subject}, of which a document must have exactly one value`);
-  }
-  try {
-    return shardOfValue(partitioning, columnValue(field, value));
-  } catch (cause) {
-    throw new SherdError('document_parsing_exception', `${subject}, and cannot place [${value}]: ${reasonOf(cause)}`, {
-      cause,
-    });
-  }
+  return shardOfValue(partitioning, partitionValue(index.name, partitioning.field, source));
 }
 
-/** All that a document, or a partial one, gives for the field: nulls too. */
-export function partitionValues(index: IndexMetadata, source: Uint8Array): JsonValue[] {
-  const found: JsonValue[] = [];
-  collect(new JsonCursor(source), partitioningOf(index).field.sourcePaths[0], found);
-  return found;
-}
-
-/** Gathers what is at `path`, however the document spells it: by objects, by dotted keys, or through arrays. */
-function collect(cursor: JsonCursor, path: string, found: JsonValue[]): void {
-  const kind = cursor.peek();
-  if (kind === 'array') {
-    for (cursor.enterArray(); cursor.nextItem(); ) collect(cursor, path, found);
-  } else if (path === '') {
-    found.push(readJson(cursor));
-  } else if (kind === 'object') {
-    for (cursor.enterObject(); cursor.nextKey(); ) {
-      const key = cursor.text();
-      if (path === key || path.startsWith(`${key}.`)) collect(cursor, path.slice(key.length + 1), found);
-      else cursor.skipValue();
-    }
-  } else {
-    cursor.skipValue();
-  }
-}
-
-/** What the column will hold: the least value that a term query for this one finds. */
-function columnValue(field: FieldType, value: FieldValue): Long {
-  const exact = leastOf(field.matchValue(field.family === 'date' ? String(value) : value, TIMELESS));
-  // A fraction matches nothing in an integer field, which drops it when it indexes.
-  const least = exact ?? leastOf(field.matchValue(Math.trunc(Number(value)), TIMELESS));
-  if (least === undefined) throw illegalArgument(`it is out of range for a [${field.type}]`);
-  return least;
-}
-
-function leastOf(match: ValueMatch): Long | undefined {
-  return match.kind === 'long_range' || match.kind === 'double_range' ? match.min : undefined;
+export function rangeOfShard(index: IndexMetadata, shard: number): PartitionRange {
+  const { field, bounds } = partitioningOf(index);
+  return { field: field.name, from: bounds[shard - 1], below: bounds[shard] };
 }
 
 function parseBound(field: FieldType, bound: string): Long {

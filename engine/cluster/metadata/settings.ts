@@ -86,6 +86,8 @@ export const destructiveRequiresName = booleanSetting('action.destructive_requir
 export const clusterReadOnly = booleanSetting('cluster.blocks.read_only', false, 'dynamic');
 export const clusterReadOnlyAllowDelete = booleanSetting('cluster.blocks.read_only_allow_delete', false, 'dynamic');
 export const lifecyclePollInterval = durationSetting('indices.lifecycle.poll_interval', '10m', 'dynamic');
+/** What `_ilm/start` and `_ilm/stop` set. */
+export const lifecycleStopped = booleanSetting('indices.lifecycle.stopped', false, 'dynamic');
 export const rolloverNeedsDocuments = booleanSetting(
   'indices.lifecycle.rollover.only_if_has_documents',
   true,
@@ -101,6 +103,7 @@ export const clusterSettings: readonly Setting<unknown>[] = [
   clusterReadOnly,
   clusterReadOnlyAllowDelete,
   lifecyclePollInterval,
+  lifecycleStopped,
   rolloverNeedsDocuments,
   maxScriptBytes,
   userMetadata,

@@ -7,14 +7,6 @@ import { hasLiveRunner, nextVersion, type ReindexJob } from './job.ts';
  * applied that state and sealed its log; every later primary is made by a later state, and so starts behind the fence.
  */
 
-/** The last fence that was raised on an index. It stays after the fence has ended. */
-export interface FenceMark {
-  /** A request whose names were resolved in an earlier state must resolve them again. */
-  readonly raisedIn: number;
-  /** Where the documents went, if the fence ended in a swap. */
-  readonly moved?: { readonly to: string; readonly keptRouting: boolean };
-}
-
 export function isFenced({ reindexJobs }: ClusterState, { uuid, shard }: ShardId): boolean {
   for (const { fence, plan } of reindexJobs.values()) {
     if (fence && plan.sources.some((source) => source.uuid === uuid && source.shards.includes(shard))) return true;
@@ -28,7 +20,7 @@ export function withFence(state: ClusterState, job: ReindexJob, now: number): Cl
   let next = withEntry(state, 'reindexJobs', job.id, { ...job, phase: 'cutting_over', fence });
   for (const { index: name, uuid } of job.plan.sources) {
     const index = state.indices.get(name);
-    if (index?.uuid === uuid) next = withIndex(next, { ...index, lastFence: { raisedIn } });
+    if (index?.uuid === uuid) next = withIndex(next, { ...index, fencedIn: raisedIn });
   }
   return next;
 }

@@ -83,6 +83,7 @@ export function withJobFinished(
     epoch: nextVersion(state),
     fence: undefined,
     cursors: undefined,
+    setback: undefined,
     progress: { ...job.progress, docsPerSecond: 0 },
     finishedAt: now,
     failure,

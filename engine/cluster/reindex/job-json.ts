@@ -68,6 +68,7 @@ export function jobJson(state: ClusterState, job: ReindexJob): JsonObject {
     dest: job.plan.dest.index,
     node: isFinished(job) ? undefined : job.runner?.id,
     blocked_by: blockerOf(state, job)?.id,
+    retrying_after: job.setback && errorJson(job.setback),
     progress: { ...counts, docs_per_second: docsPerSecond },
     requests_per_second: requestsPerSecondJson(job.requestsPerSecond),
     aborted_fences: job.abortedFences,

@@ -97,9 +97,19 @@ export interface ReindexJob {
   /** Present exactly while the phase is `cutting_over`. */
   readonly fence?: { readonly raisedIn: number; readonly deadline: number };
   readonly abortedFences: number;
+  /** What ended the last epoch, until this one makes progress. */
+  readonly setback?: ErrorRecord;
   readonly swappedAt?: number;
   readonly finishedAt?: number;
   readonly failure?: ErrorRecord;
+}
+
+/** What an index remembers of the last swap that took documents from it. */
+export interface Cutover {
+  /** The version of the state that made it. */
+  readonly swappedIn: number;
+  readonly to: string;
+  readonly keptRouting: boolean;
 }
 
 /** What a runner's commands and writes carry. */

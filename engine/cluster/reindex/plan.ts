@@ -64,7 +64,10 @@ function planSource(state: ClusterState, target: SearchTarget, { query }: Reinde
   if (parentStream(state, index.name)) {
     throw illegalArgument(`index [${index.name}] backs a data stream, which cannot be cut over; roll it over instead`);
   }
-  if (!mappingOf(index).source.enabled) throw illegalArgument(`index [${index.name}] does not store _source`);
+  const { source, sourceFilter } = mappingOf(index);
+  if (!source.enabled || sourceFilter) {
+    throw illegalArgument(`index [${index.name}] does not store the whole _source, so a copy would lose fields`);
+  }
   const shards =
     routing && !isRangePartitioned(index)
       ? new Set(routing.flatMap((value) => hashedShards(index, value)))

@@ -26,7 +26,7 @@ export function revoked({ id, epoch }: JobStamp): SherdError {
 /** Starts a new epoch in place of the stamp's. A job that had to wait its turn resolves its names now. */
 export function claimReindex(
   state: ClusterState,
-  request: JobStamp & Required<Pick<ReindexJob, 'runner'>>,
+  request: JobStamp & Required<Pick<ReindexJob, 'runner'>> & Pick<ReindexJob, 'setback'>,
   { now }: CommandContext,
 ): ClusterState {
   let job = currentJob(state, request);
@@ -39,13 +39,14 @@ export function claimReindex(
     }
     if (blockerOf(state, job)) return withJob(state, job);
   }
-  return withJob(state, { ...withFenceAborted(job), runner: request.runner, epoch: nextVersion(state) });
+  const { runner, setback } = request;
+  return withJob(state, { ...withFenceAborted(job), runner, setback, epoch: nextVersion(state) });
 }
 
 /** Saves a runner's progress, and takes the job one step on. */
 export function advanceReindex(state: ClusterState, request: AdvanceReindex, { now }: CommandContext): ClusterState {
   const { step, cursors, progress } = request;
-  const job = { ...currentJob(state, request), cursors, progress };
+  const job = { ...currentJob(state, request), cursors, progress, setback: undefined };
   switch (step) {
     case 'save':
       return withJob(state, job);

@@ -6,7 +6,7 @@ import { removeIndex } from '../metadata/index-commands.ts';
 import { hidden, movedTo } from '../metadata/settings.ts';
 import { filterSettings } from '../metadata/settings-json.ts';
 import { type ClusterState, type IndexMetadata, withIndex } from '../state.ts';
-import type { PlannedIndex, ReindexJob, ReindexPlan } from './job.ts';
+import { nextVersion, type PlannedIndex, type ReindexJob, type ReindexPlan } from './job.ts';
 import { membersOf, movedAlias } from './plan.ts';
 
 /** More failovers than the source will see while it is copied. */
@@ -55,27 +55,22 @@ export function withAliasesSwapped(state: ClusterState, { definition, plan }: Re
   const settings = filterSettings(dest.settings, (key) => key !== movedTo.key && !(allAliases && key === hidden.key));
   next = withIndex(next, { ...dest, aliases, settings, settingsVersion: dest.settingsVersion + 1 });
 
+  const lastCutover = { swappedIn: nextVersion(state), to: dest.name, keptRouting: definition.keepsRouting };
   for (const [at, source] of sources.entries()) {
-    next =
-      source.name === alias
-        ? removeIndex(next, source, now)
-        : withIndex(next, leftBehind(source, names, definition, plan.sources[at].filter === undefined));
+    const left = { ...source, lastCutover };
+    const successor = plan.sources[at].filter ? undefined : dest.name;
+    next = source.name === alias ? removeIndex(next, left, now) : withIndex(next, leftBehind(left, names, successor));
   }
   checkAliases(next, names);
   return next;
 }
 
-function leftBehind(
-  source: IndexMetadata,
-  moved: ReadonlySet<string>,
-  { dest: to, keepsRouting: keptRouting }: ReindexJob['definition'],
-  isWhollyMoved: boolean,
-): IndexMetadata {
-  const { lastFence, settings, settingsVersion } = source;
+/** Only an index that has moved whole has a `successor`. */
+function leftBehind(source: IndexMetadata, moved: ReadonlySet<string>, successor: string | undefined): IndexMetadata {
+  const { settings, settingsVersion } = source;
   return {
     ...source,
     aliases: new Map(source.aliases.entries().filter(([name]) => !moved.has(name))),
-    lastFence: lastFence && { ...lastFence, moved: { to, keptRouting } },
-    ...(isWhollyMoved && { settings: { ...settings, [movedTo.key]: to }, settingsVersion: settingsVersion + 1 }),
+    ...(successor && { settings: { ...settings, [movedTo.key]: successor }, settingsVersion: settingsVersion + 1 }),
   };
 }

@@ -1,6 +1,12 @@
 import { fromErrorRecord, SherdError, toErrorRecord } from '../../base/errors.ts';
 import { indexHealth } from '../../cluster/health.ts';
-import { type Errand, isManaged, nextStep, type Observed } from '../../cluster/metadata/lifecycle/next-step.ts';
+import {
+  type Errand,
+  isManaged,
+  isStopped,
+  nextStep,
+  type Observed,
+} from '../../cluster/metadata/lifecycle/next-step.ts';
 import { lifecyclePollInterval } from '../../cluster/metadata/settings.ts';
 import { type ClusterState, type IndexMetadata, settingsOf } from '../../cluster/state.ts';
 import { forceMergeShard } from '../../replication/actions.ts';
@@ -23,9 +29,14 @@ export async function runLifecycles(node: NodeContext): Promise<void> {
     const interval = intervalOf(cluster.state);
     await cluster.waitFor((state) => intervalOf(state) !== interval, { timeout: interval, signal: stopping });
     if (!cluster.hasMaster || [...cluster.state.nodes.keys()].sort()[0] !== cluster.node.id) continue;
-    const due = [...cluster.state.indices.values()].filter(isManaged).values();
-    for (let lane = 0; lane < MAX_INDICES_AT_ONCE; lane++) void tendEach(node, due, busy);
+    tendAll(node, [...cluster.state.indices.values()].filter(isManaged), busy);
   }
+}
+
+/** Starts on the indices' next steps, and does not wait for them. */
+export function tendAll(node: NodeContext, indices: readonly IndexMetadata[], busy = new Set<string>()): void {
+  const due = indices.values();
+  for (let lane = 0; lane < MAX_INDICES_AT_ONCE; lane++) void tendEach(node, due, busy);
 }
 
 /** The lanes of a poll share `due`. An index that an earlier poll is still merging is left to that poll. */
@@ -49,7 +60,7 @@ async function tend(node: NodeContext, name: string, uuid: string): Promise<void
   let observed: Observed = {};
   for (;;) {
     const index = cluster.state.indices.get(name);
-    if (index?.uuid !== uuid || !isManaged(index)) return;
+    if (index?.uuid !== uuid || !isManaged(index) || isStopped(cluster.state)) return;
     const step = nextStep(cluster.state, index, clock.now(), observed);
     const recorded = index.lifecycle?.failure;
     if ((step.type === 'wait' && !recorded) || (step.type === 'fail' && step.reason === recorded?.reason)) return;

@@ -13,7 +13,8 @@ import { withStoredScripts } from '../stored-scripts.ts';
 import { shardOfDocument } from './document-routing.ts';
 import { pastAnyFence } from './fence-wait.ts';
 import { refuseMovedDocuments } from './moved-documents.ts';
-import { RangePlacement } from './range-placement.ts';
+import { type PlacedWrite, RangePlacement } from './range-placement.ts';
+import { yieldToRivals } from './range-rivals.ts';
 
 /** A write, and the index, alias or data stream that it names. */
 export interface BulkItem {
@@ -27,6 +28,8 @@ export interface BulkOptions {
   readonly waitForActiveShards?: number | 'all';
   /** In milliseconds: how long to wait for a primary, or for the master to create an index. */
   readonly timeout?: number;
+  /** Throws to refuse an item whose name has led to this index. */
+  readonly admit?: (index: IndexMetadata) => void;
 }
 
 /** `index` is the concrete one, if the item got that far. */
@@ -72,6 +75,7 @@ export async function bulk(
       const target = resolve(item);
       const { index, routing } = target;
       name = index.name;
+      options.admit?.(index);
       const write = forShard(state, item.write, routing);
       if (routing !== undefined) node.routingTraffic?.record(index.uuid, routing);
       if (target.confinement && !write.screened) unscreened.push(slot);
@@ -81,12 +85,20 @@ export async function bulk(
       results[slot] = { index: name, error: toErrorRecord(error) };
     }
   });
-  for (const [index, writes] of byRange) await batchByRange(node, index, writes, options, batches, results);
+  const placed = new Map<IndexMetadata, Map<number, PlacedWrite>>();
+  for (const [index, writes] of byRange) {
+    placed.set(index, await batchByRange(node, index, writes, options, batches, results));
+  }
   const writes = [...batches.values()].flat().map(async (batch) => {
     const answers = await writeBatch(node, state, batch, items, options);
     for (const [place, slot] of batch.slots.entries()) results[slot] = answers[place];
   });
   await Promise.all(writes);
+  for (const [index, sent] of placed) {
+    const undone = await yieldToRivals(node, index, sent, results, options);
+    const again = undone.map((slot) => items[slot]);
+    for (const [place, result] of (await bulk(node, again, options)).entries()) results[undone[place]] = result;
+  }
   if (unscreened.length > 0) {
     const confined = unscreened.map((slot) => ({
       ...items[slot],
@@ -120,15 +132,19 @@ async function batchByRange(
   { timeout }: BulkOptions,
   batches: Batches,
   results: BulkResult[],
-): Promise<void> {
+): Promise<Map<number, PlacedWrite>> {
+  const placed = new Map<number, PlacedWrite>();
   const placement = RangePlacement.forWrites(node, index, writes.values(), timeout);
-  for (const [slot, write] of writes) {
+  for (const [slot, item] of writes) {
     try {
-      addToBatch(batches, index, (await placement).shardToWrite(write), write, slot);
+      const { shard, write } = (await placement).place(item);
+      addToBatch(batches, index, shard, write, slot);
+      placed.set(slot, { shard, write });
     } catch (error) {
       results[slot] = { index: index.name, error: toErrorRecord(error) };
     }
   }
+  return placed;
 }
 
 /** `named` are all the items of the request, as it named them. */
@@ -141,17 +157,17 @@ async function writeBatch(
 ): Promise<BulkResult[]> {
   const { refresh, waitForActiveShards, timeout } = options;
   const { index } = shardId;
-  const send = async (resolvedIn: number): Promise<BulkResult[]> => {
+  const send = async (resolvedIn: number, onDoubt: () => void): Promise<BulkResult[]> => {
     // Every attempt carries the same request id, so the shard applies the items once.
     const request = { shardId, resolvedIn, requestId: node.newId(), items, refresh, waitForActiveShards };
-    const { results, copies, forcedRefresh } = await callPrimary(node, writeShard, request, { timeout });
+    const { results, copies, forcedRefresh } = await callPrimary(node, writeShard, request, { timeout, onDoubt });
     return results.map((result) =>
       result.error ? { index, error: result.error } : { index, written: result, copies, forcedRefresh },
     );
   };
   const resolveAgain = async (left: number): Promise<BulkResult[]> => {
     const waiting = slots.map((slot) => named[slot]);
-    const refusals = await refuseMovedDocuments(unrestricted(node), index, waiting);
+    const refusals = await refuseMovedDocuments(unrestricted(node), shardId, state.version, waiting);
     const resent = waiting.filter((_, place) => !refusals.has(place));
     const results = await bulk(node, resent, { ...options, timeout: left });
     let next = 0;

@@ -11,7 +11,8 @@ export interface FencedCall<Reply> {
   readonly state: ClusterState;
   readonly shardId: ShardId;
   readonly timeout: number | undefined;
-  readonly send: (resolvedIn: number) => Promise<Reply>;
+  /** A write calls `onDoubt` if an attempt that failed may have been applied. */
+  readonly send: (resolvedIn: number, onDoubt: () => void) => Promise<Reply>;
   /** Starts over from the names, with the milliseconds that are left. */
   readonly resolveAgain: (timeout: number) => Promise<Reply>;
 }
@@ -20,10 +21,21 @@ export interface FencedCall<Reply> {
 export async function pastAnyFence<Reply>({ cluster, clock }: RoutingContext, call: FencedCall<Reply>): Promise<Reply> {
   const { state, shardId, timeout = DEFAULT_TIMEOUT } = call;
   const began = clock.elapsed();
+  let isInDoubt = false;
+  const onDoubt = (): void => {
+    isInDoubt = true;
+  };
   try {
-    if (!isFenced(state, shardId)) return await call.send(state.version);
+    if (!isFenced(state, shardId)) return await call.send(state.version, onDoubt);
   } catch (error) {
-    if (!isError(error, 'shard_fenced_exception')) throw error;
+    // This node, or the call, may have been so slow that the cutover has deleted its source by now.
+    const cutOverIn = cluster.state.tombstones.get(shardId.uuid)?.cutOverIn ?? 0;
+    const isCleanedUp = isError(error, 'index_not_found_exception') && cutOverIn > state.version;
+    if (!isCleanedUp && !isError(error, 'shard_fenced_exception')) throw error;
+    if (isCleanedUp && isInDoubt) {
+      const reason = `${shardName(shardId)} was cut over and deleted before it told whether it had taken the write`;
+      throw new SherdError('unavailable_shards_exception', reason);
+    }
   }
   const left = (): number => (timeout < 0 ? timeout : Math.max(timeout - (clock.elapsed() - began), 0));
   const isPast = (later: ClusterState): boolean => later.version > state.version && !isFenced(later, shardId);

@@ -1,22 +1,24 @@
 import { type ErrorRecord, toErrorRecord } from '../../base/errors.ts';
 import { resolveWrite } from '../../cluster/metadata/targets.ts';
+import type { ShardId } from '../../cluster/routing.ts';
 import { documentsMoved } from '../../replication/fence-check.ts';
 import type { RoutingContext } from '../node-context.ts';
 import type { BulkItem } from './bulk.ts';
 import { multiGet } from './multi-get.ts';
 
 /**
- * After a part of `index` has been cut over, of the writes that waited at the fence, refuses those whose name still
- * leads there although their document has left. The refusals are by place in `items`.
+ * Of the writes that waited at a shard's fence since state `resolvedIn`, refuses those whose name has not followed their
+ * document to its new index. The refusals are by place in `items`.
  */
 export async function refuseMovedDocuments(
   node: RoutingContext,
-  index: string,
+  { index }: ShardId,
+  resolvedIn: number,
   items: readonly BulkItem[],
 ): Promise<Map<number, ErrorRecord>> {
   const { state } = node.cluster;
-  const moved = state.indices.get(index)?.lastFence?.moved;
-  if (!moved || !state.indices.has(moved.to)) return new Map();
+  const moved = state.indices.get(index)?.lastCutover;
+  if (!moved || moved.swappedIn <= resolvedIn || !state.indices.has(moved.to)) return new Map();
   const staying = items.flatMap(({ target, write: { id, routing } }, place) => {
     try {
       const resolved = resolveWrite(state, target, routing, node.clock.now());

@@ -16,6 +16,7 @@ import { writableName } from '../security/writable-name.ts';
 import { readHit } from './hit-document.ts';
 import { mapInTurns } from './in-turns.ts';
 import type { Rewrite } from './rewrites.ts';
+import { refusingStaleHits } from './stale-hits.ts';
 import { Throttle } from './throttle.ts';
 
 /** What `_reindex`, `_update_by_query` and `_delete_by_query` have in common. */
@@ -54,6 +55,7 @@ export class ByQuery {
   readonly #node: NodeContext;
   readonly #request: ByQueryRequest;
   readonly #rewrite: Rewrite;
+  readonly #writeOptions: BulkOptions;
   readonly #slices: Slice[];
   readonly #written = new Set<string>();
   /** Aborts when no slice is to start another batch. */
@@ -65,6 +67,7 @@ export class ByQuery {
     this.#node = node;
     this.#request = request;
     this.#rewrite = rewrite;
+    this.#writeOptions = { ...request.write, admit: refusingStaleHits(node, request.search.selection) };
     this.#docsLeft = request.maxDocs;
     const length = sliceCount(node, request);
     this.#slices = Array.from({ length }, () => ({
@@ -183,7 +186,7 @@ export class ByQuery {
   async #send({ counts }: Slice, items: readonly BulkItem[], mayRetry: boolean): Promise<BulkItem[]> {
     const nameFor = writableName(this.#node, this.#request.search.selection);
     const named = nameFor ? items.map((item) => ({ ...item, target: nameFor(item.target) })) : items;
-    const results = await bulk(this.#node, named, this.#request.write);
+    const results = await bulk(this.#node, named, this.#writeOptions);
     for (const [at, result] of results.entries()) {
       const { index, error } = result;
       const isConflict = error?.type === 'version_conflict_engine_exception';

@@ -1,22 +1,32 @@
+import { illegalArgument } from '../../base/errors.ts';
 import type { JsonObject } from '../../base/json.ts';
 import { ObjectReader } from '../../base/object-reader.ts';
 import { formatDuration } from '../../base/units.ts';
 import type { StoredPolicy } from '../../cluster/metadata/entries.ts';
-import { COMPLETE, isManaged, lifecycleDate, nextStep } from '../../cluster/metadata/lifecycle/next-step.ts';
+import { COMPLETE, isManaged, isStopped, lifecycleDate, nextStep } from '../../cluster/metadata/lifecycle/next-step.ts';
 import { parsePolicy } from '../../cluster/metadata/lifecycle/policy.ts';
 import { indicesFollowing, policyNotFound } from '../../cluster/metadata/lifecycle/policy-commands.ts';
 import { parentStream } from '../../cluster/metadata/lookup.ts';
-import { creationDate, indexingComplete, lifecycleName, rolloverAlias } from '../../cluster/metadata/settings.ts';
+import {
+  creationDate,
+  indexingComplete,
+  lifecycleName,
+  lifecycleStopped,
+  rolloverAlias,
+} from '../../cluster/metadata/settings.ts';
 import { composeDefinitions, layersOf } from '../../cluster/metadata/templates.ts';
 import type { ClusterState, IndexMetadata } from '../../cluster/state.ts';
+import { tendAll } from '../../coordinator/admin/lifecycle-runner.ts';
 import { parseSelection } from '../index-selection.ts';
-import { type Route, route } from '../route.ts';
+import type { RestRequest } from '../rest-request.ts';
+import { type Operation, type Route, route } from '../route.ts';
 import {
   acceptLocalRead,
   byName,
   parseMetadataRead,
   parseTimeouts,
   readableIndices,
+  selectedIndices,
   submitting,
 } from './master-requests.ts';
 import { entriesMatching } from './templates.ts';
@@ -64,7 +74,29 @@ export const lifecycleRoutes: readonly Route[] = [
       return { has_failures: false, failed_indexes: [] };
     };
   }),
+  route(['POST'], ['/{index}/_ilm/retry'], (request) => {
+    const selection = parseSelection(request);
+    parseTimeouts(request);
+    return (node) => {
+      const indices = selectedIndices(node, selection);
+      const sound = indices.find(({ lifecycle }) => !lifecycle?.failure);
+      if (sound) throw illegalArgument(`index [${sound.name}] has no failed lifecycle step to retry`);
+      tendAll(node, indices);
+      return { acknowledged: true };
+    };
+  }),
+  route(['POST'], ['/_ilm/start'], (request) => settingStopped(request, null)),
+  route(['POST'], ['/_ilm/stop'], (request) => settingStopped(request, 'true')),
+  route(['GET'], ['/_ilm/status'], (request) => {
+    acceptLocalRead(request);
+    return ({ cluster }) => ({ operation_mode: isStopped(cluster.state) ? 'STOPPED' : 'RUNNING' });
+  }),
 ];
+
+function settingStopped(request: RestRequest, value: 'true' | null): Operation {
+  const { key } = lifecycleStopped;
+  return submitting(request, 'updateClusterSettings', { persistent: { [key]: value }, transient: { [key]: null } });
+}
 
 function policyJson(state: ClusterState, name: string, { version, modifiedAt, policy }: StoredPolicy): JsonObject {
   const indices = indicesFollowing(state, name);

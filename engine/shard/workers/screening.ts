@@ -34,7 +34,7 @@ export function screen(
     const matches = matchDocuments(view, request, documents, runtime).values();
     return versions.map((version) => (version?.source ? matches.next().value : version === undefined));
   };
-  const circumstances = { name: nameOf(view), keepsSource: true, now: request.now };
+  const circumstances = { name: nameOf(view), mapping: view.mapping, now: request.now };
   const before = test(candidates.map(({ live }) => live));
   const resolutions = candidates.map(({ live, write }, at) => {
     if (before[at] !== true) return undefined;

@@ -1,5 +1,7 @@
 import { fromErrorRecord, illegalArgument, isError, toErrorRecord, validationFailed } from '../../base/errors.ts';
+import type { Mapping } from '../../mapping/mapping.ts';
 import { mergeSource } from '../../mapping/merge-source.ts';
+import { isWithin, wouldMove } from '../../mapping/partition-value.ts';
 import type { Script } from '../../script/script.ts';
 import { type UpdateInput as ScriptInput, updateScript } from '../../script/update-script.ts';
 import type { DeleteItem, IndexItem, Revision, ShardName, UpdateItem, WriteItem, WriteResult } from '../documents.ts';
@@ -44,7 +46,7 @@ export function invertWithUpdates(
   const { items, known, tombstones, term: primaryTerm } = input;
   const inverter = new Inverter(state, input);
   const { view } = inverter;
-  const circumstances = { name: nameOf(view), keepsSource: view.mapping.source.enabled, now: input.now };
+  const circumstances = { name: nameOf(view), mapping: view.mapping, now: input.now };
   const resolutions = new Map<number, Resolution>();
   let seqNo = input.firstSeqNo;
 
@@ -74,7 +76,7 @@ interface Change {
 
 interface Circumstances {
   readonly name: ShardName;
-  readonly keepsSource: boolean;
+  readonly mapping: Mapping;
   readonly now: number;
 }
 
@@ -83,12 +85,14 @@ export function resolveUpdate(
   live: KnownDocument | undefined,
   circumstances: Circumstances,
 ): Resolution {
-  const { id, returnSource } = item;
+  const { id, returnSource, range } = item;
+  const { name, mapping } = circumstances;
   const routing = live?.routing ?? item.routing;
   try {
     const { op, source } = live ? change(item, live, circumstances) : upsert(item, circumstances);
     if (op === 'delete' && live) return { action: 'delete', id, routing };
     if (op === 'index' || op === 'create') {
+      if (range && !isWithin(range, name.index, mapping, source)) throw wouldMove(name.index, range.field, id);
       return { action: 'index', id, routing, source: new Uint8Array(source), ...(returnSource && { returnSource }) };
     }
     const { version, seqNo, primaryTerm } = live ?? NO_REVISION;
@@ -107,12 +111,12 @@ function upsert(item: UpdateItem, { name, now }: Circumstances): Change {
   return runScript(script, { index: name.index, id, routing, source, op: 'create', now });
 }
 
-function change(item: UpdateItem, live: KnownDocument, { name, keepsSource, now }: Circumstances): Change {
+function change(item: UpdateItem, live: KnownDocument, { name, mapping, now }: Circumstances): Change {
   const { id, doc, script } = item;
   const { source, routing, version } = live;
   const conflict = findConflict(item, { live });
   if (conflict) throw fromErrorRecord(conflictError(id, conflict, name));
-  if (!source || !keepsSource) {
+  if (!source || !mapping.source.enabled) {
     throw fromErrorRecord(documentError('document_source_missing_exception', id, 'document source missing', name));
   }
   if (script) return runScript(script, { index: name.index, id, routing, version, source, op: 'index', now });

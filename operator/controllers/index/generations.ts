@@ -98,7 +98,7 @@ function followCutover({ state, declaration }: Draft, name: string, now: number)
   const { next, retired } = declaration;
   const before = state.indices.get(declaration.current ?? '');
   // A live reindex made through REST is followed too: going back would lose the writes made since.
-  const candidates = [next, before?.aliases.has(name) ? undefined : before?.lastFence?.moved?.to];
+  const candidates = [next, before?.aliases.has(name) ? undefined : before?.lastCutover?.to];
   const current = candidates.find((index) => state.indices.get(index ?? '')?.aliases.has(name));
   if (current === undefined) return { state, declaration };
   const replaced = before ? [{ index: before.name, uuid: before.uuid, at: now }] : [];

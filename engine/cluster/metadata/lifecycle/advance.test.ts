@@ -75,6 +75,18 @@ test('a step that fails is recorded, and goes on once the policy is mended', () 
   expect([cluster.index('a').lifecycle.failure, cluster.state.indices.size]).toEqual([undefined, 2]);
 });
 
+test('no step is taken while policies are stopped', () => {
+  const { cluster, backing, advance } = managedStream({ hot: { actions: { rollover: { max_docs: 1 } } } });
+  for (const [stopped, indices] of [
+    ['true', 1],
+    [null, 2],
+  ]) {
+    cluster.run('updateClusterSettings', { persistent: { 'indices.lifecycle.stopped': stopped }, transient: {} });
+    advance(FULL);
+    expect(backing()).toHaveLength(indices);
+  }
+});
+
 test('the index that takes the writes of a data stream is not made read-only', () => {
   const { oldest, advance, step } = managedStream({ warm: { actions: { readonly: {} } } });
   advance();

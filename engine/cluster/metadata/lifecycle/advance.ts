@@ -14,7 +14,7 @@ import { rollover } from '../rollover.ts';
 import { hidden, lifecycleName, numberOfShards, originationDate, writeBlock } from '../settings.ts';
 import { applySettingChanges, filterSettings } from '../settings-json.ts';
 import { updateIndexSettings, withSettings } from '../update-settings.ts';
-import { type Change, isManaged, lifecycleDate, nextStep, type Observed } from './next-step.ts';
+import { type Change, isManaged, isStopped, lifecycleDate, nextStep, type Observed } from './next-step.ts';
 
 export interface AdvanceLifecycle {
   readonly index: string;
@@ -33,6 +33,7 @@ export function advanceLifecycle(
   request: AdvanceLifecycle,
   context: CommandContext,
 ): ClusterState {
+  if (isStopped(state)) return state;
   let next = state;
   let subject = { name: request.index, uuid: request.uuid };
   for (;;) {

@@ -1,6 +1,6 @@
 import { ownValue } from '../../../base/json.ts';
 import { isActive } from '../../routing.ts';
-import type { ClusterState, IndexMetadata } from '../../state.ts';
+import { type ClusterState, type IndexMetadata, settingsOf } from '../../state.ts';
 import type { LifecycleProgress } from '../entries.ts';
 import { aliasesOf, parentStream, writeMember } from '../lookup.ts';
 import { isWriteBlocked, shardCountFor, shrunkenName } from '../resize.ts';
@@ -10,6 +10,7 @@ import {
   creationDate,
   indexingComplete,
   lifecycleName,
+  lifecycleStopped,
   originationDate,
   rolloverAlias,
   writeBlock,
@@ -44,6 +45,7 @@ export type Step = Change | Errand | { readonly type: 'wait'; readonly reason: s
 
 /** What a managed index needs next. Asking again after the step is taken gives the one after it. */
 export function nextStep(state: ClusterState, index: IndexMetadata, now: number, observed: Observed = {}): Step {
+  if (isStopped(state)) return wait('lifecycle policies are stopped');
   const progress = index.lifecycle;
   if (!progress) return { type: 'enter', phase: 'new', action: COMPLETE };
   const policyName = lifecycleName.get(index.settings);
@@ -64,6 +66,10 @@ export function nextStep(state: ClusterState, index: IndexMetadata, now: number,
 export function lifecycleDate({ settings, rollovers }: IndexMetadata): number {
   const origin = originationDate.get(settings);
   return origin >= 0 ? origin : (rollovers?.at(-1)?.at ?? creationDate.get(settings));
+}
+
+export function isStopped(state: ClusterState): boolean {
+  return lifecycleStopped.get(settingsOf(state));
 }
 
 /** A shrink's target has no policy until it replaces its source. */

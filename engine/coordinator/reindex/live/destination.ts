@@ -10,6 +10,7 @@ import { getFromShard, writeShard } from '../../../replication/actions.ts';
 import { sealShard } from '../../../replication/change-log.ts';
 import type { WriteItem, WriteResult } from '../../../shard/documents.ts';
 import { shardOfDocument } from '../../documents/document-routing.ts';
+import { shardsHolding } from '../../documents/range-placement.ts';
 import type { RoutingContext } from '../../node-context.ts';
 import { callPrimary } from '../../primary-call.ts';
 import { type HitDocument, sourceOf } from '../hit-document.ts';
@@ -51,8 +52,12 @@ export class Destination {
   }
 
   /** Gives the ids that were there already. */
-  add(documents: readonly HitDocument[]): Promise<string[]> {
-    return this.#write(documents.map((document) => this.#place(document)));
+  async add(documents: readonly HitDocument[]): Promise<string[]> {
+    const overwritten = await this.#write(documents.map((document) => this.#place(document)));
+    if (!isRangePartitioned(this.#index)) return overwritten;
+    const ids = documents.map(({ id }) => id);
+    const holders = await shardsHolding(this.#node, this.#index, ids, { signal: this.#signal });
+    return [...overwritten, ...ids.filter((id) => holders.get(id)?.length !== 1)];
   }
 
   collisionAmong(documents: readonly HitDocument[]): Collision | undefined {

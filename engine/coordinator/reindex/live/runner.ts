@@ -1,5 +1,5 @@
 import { sleep } from '../../../base/clock.ts';
-import { isError, toErrorRecord } from '../../../base/errors.ts';
+import { type ErrorRecord, isError, toErrorRecord } from '../../../base/errors.ts';
 import {
   blockerOf,
   cutsOver,
@@ -55,15 +55,18 @@ async function drive(node: Host, id: string): Promise<void> {
   const { cluster, clock, logger, stopping } = node;
   const runner = { id: cluster.node.id, incarnation: cluster.node.incarnation };
   let mishaps = 0;
+  let setback: ErrorRecord | undefined;
   for (let job = cluster.state.reindexJobs.get(id); job; job = cluster.state.reindexJobs.get(id)) {
     if (stopping.aborted || !fallsTo(cluster.node, cluster.state, job)) return;
     try {
-      await cluster.submit('claimReindex', { id, epoch: job.epoch, runner }, { masterTimeout: -1 });
+      await cluster.submit('claimReindex', { id, epoch: job.epoch, runner, setback }, { masterTimeout: -1 });
+      setback = undefined;
       job = cluster.state.reindexJobs.get(id);
       if (job?.runner?.incarnation === runner.incarnation && !isFinished(job)) await runEpoch(node, job);
     } catch (err) {
       if (isError(err, 'reindex_revoked_exception') || !job || stopping.aborted) continue;
       const failure = toErrorRecord(err);
+      setback = failure;
       const isPassing = failure.status === 429 || failure.status === 503;
       const isFinal = !isPassing && (failure.status < 500 || ++mishaps >= MAX_MISHAPS);
       logger.warn({ err, job: id }, isFinal ? 'a live reindex has failed' : 'a live reindex will resume');

@@ -29,7 +29,7 @@ export function searchShard(node: RoutingContext, search: ShardSearch, signal: A
 
 export function serveShardSearches(node: Pick<NodeContext, 'cluster' | 'transport' | 'shards' | 'pool'>): void {
   node.transport.handle(searchAction, async ({ shardId, body, atLeast, now }, { signal }) => {
-    const request = withStoredScripts(node.cluster.state, parseSearchRequest(body));
+    const request = withStoredScripts(node.cluster.state, { ...parseSearchRequest(body), ignoresWindow: true });
     const { snapshot } = node.shards.acquire(shardId);
     try {
       if (snapshot.manifest.seqNo < atLeast) throw copyNotHere(shardId);
