@@ -21,11 +21,14 @@ export class TokenBuffer {
   positionCount = 0;
   /** The value's length in UTF-16 units. */
   textLength = 0;
+  /** By token, for those that have one. */
+  payloads: Map<number, Uint8Array> | undefined;
 
   clear(): void {
     this.count = 0;
     this.positionCount = 0;
     this.textLength = 0;
+    this.payloads = undefined;
   }
 
   /** Makes room for this many tokens and term bytes in all, keeping what is there. */
@@ -40,7 +43,7 @@ export class TokenBuffer {
   }
 
   /** Appends a token of a text that begins at the given position and offset of the value. */
-  push({ term, position, start, end }: Token, basePosition = 0, baseOffset = 0): void {
+  push({ term, position, start, end, payload }: Token, basePosition = 0, baseOffset = 0): void {
     const index = this.count++;
     const used = this.termStarts[index];
     this.reserve(this.count, used + term.length * 3);
@@ -48,6 +51,9 @@ export class TokenBuffer {
     this.positions[index] = basePosition + position;
     this.startOffsets[index] = baseOffset + start;
     this.endOffsets[index] = baseOffset + end;
+    if (payload === undefined) return;
+    this.payloads ??= new Map();
+    this.payloads.set(index, payload);
   }
 
   copy(): TokenBuffer {
@@ -56,6 +62,7 @@ export class TokenBuffer {
       count,
       positionCount,
       textLength,
+      payloads: this.payloads && new Map(this.payloads),
       bytes: Buffer.from(this.bytes.subarray(0, this.termStarts[count])),
       termStarts: this.termStarts.slice(0, count + 1),
       positions: this.positions.slice(0, count),

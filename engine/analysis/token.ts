@@ -13,4 +13,6 @@ export interface Token {
   readonly end: number;
   /** Stemmers leave such a token alone. */
   readonly keyword?: boolean;
+  /** Bytes that term vectors keep with the token. */
+  readonly payload?: Uint8Array;
 }

@@ -5,6 +5,13 @@ import type { Long } from '../base/json.ts';
 export const INDEX_OPTIONS = ['docs', 'freqs', 'positions', 'offsets'] as const;
 export type IndexOptions = (typeof INDEX_OPTIONS)[number];
 
+/** What a term vector tells of each token, besides its term. */
+export interface TermVectorContent {
+  readonly positions: boolean;
+  readonly offsets: boolean;
+  readonly payloads: boolean;
+}
+
 export type ColumnKind = 'long' | 'double' | 'bytes';
 
 /** No term and no value of a searchable bytes column is longer: the parser refuses the document first. */
@@ -27,6 +34,13 @@ export interface SinkField {
   readonly column: ColumnKind | undefined;
   /** Positions left between two values. */
   readonly positionGap: number;
+  /** Absent for a field without term vectors. */
+  readonly termVector?: TermVectorContent;
+}
+
+/** Whether the index knows where the field's tokens lie in its text. */
+export function hasOffsets({ indexOptions, termVector }: SinkField): boolean {
+  return indexOptions === 'offsets' || termVector?.offsets === true;
 }
 
 /**

@@ -26,6 +26,9 @@ export interface FieldEntry {
   readonly terms?: TermsEntry;
   readonly norms?: NormsEntry;
   readonly column?: ColumnEntry;
+  /** The addresses of each document's offset table and term vector. */
+  readonly offsets?: ColumnEntry;
+  readonly vectors?: ColumnEntry;
 }
 
 export interface StoredEntry {

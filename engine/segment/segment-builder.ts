@@ -64,7 +64,7 @@ export class SegmentBuilder implements DocumentSink {
   }
 
   addTokens(field: SinkField, tokens: TokenBuffer): void {
-    this.#bufferOf(field).postings().addTokens(this.#doc, field, tokens);
+    this.#bufferOf(field).addTokens(this.#doc, tokens);
   }
 
   addLong(field: SinkField, value: Long): void {

@@ -20,6 +20,7 @@ import { END } from './postings/postings-layout.ts';
 import { StoredReader } from './stored/stored-reader.ts';
 import { readRecord, type StoredDocument } from './stored/stored-record.ts';
 import { FieldTerms } from './terms/field-terms.ts';
+import { type RecordKind, TokenRecords } from './tokens/token-records.ts';
 
 /** A field's readers, each made when first asked for. */
 interface OpenField {
@@ -27,6 +28,8 @@ interface OpenField {
   terms?: FieldTerms;
   norms?: Norms;
   column?: Column;
+  offsets?: TokenRecords;
+  vectors?: TokenRecords;
   /** For the values of single documents. */
   cursor?: ColumnCursor;
 }
@@ -105,6 +108,13 @@ export class SegmentReader {
     const field = this.#fields.get(name);
     if (field?.entry.column) field.column ??= new Column(this.#file, field.entry.column, this.docCount);
     return field?.column;
+  }
+
+  tokenRecords(name: string, kind: RecordKind): TokenRecords | undefined {
+    const field = this.#fields.get(name);
+    const entry = field?.entry[kind];
+    if (field && entry) field[kind] ??= new TokenRecords(this.#file, entry, this.docCount);
+    return field?.[kind];
   }
 
   document(doc: number): StoredDocument {

@@ -9,6 +9,7 @@ import { StoredWriter } from './stored/stored-writer.ts';
 import { DictionaryWriter } from './terms/dictionary-writer.ts';
 import { IdFilterWriter } from './terms/id-filter.ts';
 import { TermsWriter } from './terms/terms-writer.ts';
+import { RECORD_KINDS, type RecordKind, type RecordSink, writeTokenRecords } from './tokens/token-records.ts';
 
 /** In a map from old document numbers to new ones. */
 export const DROPPED = -1;
@@ -29,6 +30,7 @@ export interface FieldContent {
   readonly columnKind: ColumnKind | undefined;
   fillNorms(norms: Uint8Array): void;
   writeTerms(terms: TermsWriter): void;
+  writeTokenRecords(kind: RecordKind, add: RecordSink): void;
   /** Only a bytes column fills the dictionary. */
   writeColumn(column: ColumnWriter, dictionary: DictionaryWriter): void;
 }
@@ -88,6 +90,9 @@ function writeField(out: PageWriter, field: FieldContent, docCount: number, root
     const terms = new TermsWriter(out, indexOptions, docCount, norms, filter);
     field.writeTerms(terms);
     entry.terms = terms.finish();
+    for (const kind of RECORD_KINDS) {
+      entry[kind] = writeTokenRecords(out, docCount, (add) => field.writeTokenRecords(kind, add));
+    }
   }
   if (columnKind) {
     const column = new ColumnWriter(out, columnKind, docCount);

@@ -7,6 +7,7 @@ import {
   type IndexOptions,
   MAX_TERM_BYTES,
   type StoredValue,
+  type TermVectorContent,
   type ValueSink,
 } from '../document-sink.ts';
 import type {
@@ -63,6 +64,7 @@ export interface Layout {
   readonly indexOptions?: IndexOptions;
   readonly norms?: boolean;
   readonly positionGap?: number;
+  readonly termVector?: TermVectorContent;
   readonly analyzers?: FieldAnalyzers;
   readonly unitsPerMillisecond?: number;
   readonly alwaysExists?: boolean;
@@ -88,6 +90,7 @@ export abstract class Field implements FieldType {
   readonly indexOptions: IndexOptions | undefined;
   readonly norms: boolean;
   readonly positionGap: number;
+  readonly termVector: TermVectorContent | undefined;
   readonly analyzers: FieldAnalyzers | undefined;
   readonly unitsPerMillisecond: number;
   readonly stored: boolean;
@@ -117,6 +120,7 @@ export abstract class Field implements FieldType {
     this.indexOptions = layout.indexOptions;
     this.norms = layout.indexOptions !== undefined && (layout.norms ?? false);
     this.positionGap = layout.positionGap ?? 0;
+    this.termVector = layout.termVector;
     this.analyzers = layout.analyzers;
     this.unitsPerMillisecond = layout.unitsPerMillisecond ?? 1;
     this.stored = parameterValue(STORE, options);

@@ -1,7 +1,7 @@
 import type { Analyzer } from '../../analysis/analyzer.ts';
 import { TokenBuffer } from '../../analysis/token-buffer.ts';
 import { illegalArgument } from '../../base/errors.ts';
-import { INDEX_OPTIONS, MAX_TERM_BYTES, type ValueSink } from '../document-sink.ts';
+import { INDEX_OPTIONS, MAX_TERM_BYTES, type TermVectorContent, type ValueSink } from '../document-sink.ts';
 import type { FieldAnalyzers } from '../field-type.ts';
 import {
   booleanParameter,
@@ -23,7 +23,15 @@ const ANALYZER = stringParameter('analyzer', 'default');
 const SEARCH_ANALYZER = stringParameter('search_analyzer', undefined, UPDATABLE);
 const SEARCH_QUOTE_ANALYZER = stringParameter('search_quote_analyzer', undefined, UPDATABLE);
 const POSTINGS = choiceParameter('index_options', 'positions', INDEX_OPTIONS);
-const TERM_VECTOR = choiceParameter('term_vector', 'no', ['no']);
+const TERM_VECTOR = choiceParameter('term_vector', 'no', [
+  'no',
+  'yes',
+  'with_positions',
+  'with_offsets',
+  'with_positions_offsets',
+  'with_positions_payloads',
+  'with_positions_offsets_payloads',
+]);
 const NORMS = normsParameter(true);
 const POSITION_GAP = countParameter('position_increment_gap', undefined);
 const FIELDDATA = booleanParameter('fielddata', false, UPDATABLE);
@@ -48,6 +56,10 @@ class TextField extends StringField {
     if (fielddata && !indexed) {
       throw illegalArgument(`Cannot enable fielddata on a [text] field that is not indexed: [${name}]`);
     }
+    const vector = parameterValue(TERM_VECTOR, options);
+    if (vector !== 'no' && !indexed) {
+      throw illegalArgument(`Cannot store term vectors on a [text] field that is not indexed: [${name}]`);
+    }
     super(spec, {
       family: 'text',
       searchable: indexed,
@@ -55,6 +67,7 @@ class TextField extends StringField {
       indexOptions: indexed ? postings : undefined,
       norms: parameterValue(NORMS, options),
       positionGap: gap ?? analyzers.index.positionGap,
+      termVector: vector === 'no' ? undefined : termVectorContent(vector),
       analyzers,
     });
     this.#analyzer = analyzers.index;
@@ -79,6 +92,14 @@ class TextField extends StringField {
       `Fielddata is disabled on [${this.name}]. Text fields are not optimised for operations that require per-document field data like aggregations and sorting, so these operations are disabled by default. Please use a keyword field instead. Alternatively, set fielddata=true on [${this.name}] in order to load field data by uninverting the inverted index. Note that this can use significant memory.`,
     );
   }
+}
+
+function termVectorContent(name: string): TermVectorContent {
+  return {
+    positions: name.includes('positions'),
+    offsets: name.includes('offsets'),
+    payloads: name.includes('payloads'),
+  };
 }
 
 /** A field's own analyzer outranks the index's `default_search`. */

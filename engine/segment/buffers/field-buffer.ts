@@ -1,7 +1,9 @@
-import type { ColumnKind, SinkField } from '../../mapping/document-sink.ts';
+import type { TokenBuffer } from '../../analysis/token-buffer.ts';
+import { type ColumnKind, hasOffsets, type SinkField } from '../../mapping/document-sink.ts';
 import type { FieldContent } from '../segment-writer.ts';
 import { ColumnBuffer } from './column-buffer.ts';
 import { PostingsBuffer } from './postings-buffer.ts';
+import { TokenRecordsBuffer } from './token-records-buffer.ts';
 
 /** What a builder holds of one field. */
 export class FieldBuffer {
@@ -10,14 +12,16 @@ export class FieldBuffer {
   #hasNorms: boolean;
   #postings: PostingsBuffer | undefined;
   #column: ColumnBuffer | undefined;
+  readonly #records: TokenRecordsBuffer | undefined;
 
   constructor(field: SinkField) {
     this.field = field;
     this.#hasNorms = field.norms;
+    this.#records = field.termVector || hasOffsets(field) ? new TokenRecordsBuffer(field) : undefined;
   }
 
   get memoryBytes(): number {
-    return (this.#postings?.memoryBytes ?? 0) + (this.#column?.memoryBytes ?? 0);
+    return (this.#postings?.memoryBytes ?? 0) + (this.#column?.memoryBytes ?? 0) + (this.#records?.memoryBytes ?? 0);
   }
 
   /** Once a mapping has turned norms off, the whole segment goes without. */
@@ -31,6 +35,11 @@ export class FieldBuffer {
     return this.#postings;
   }
 
+  addTokens(doc: number, tokens: TokenBuffer): void {
+    this.postings().addTokens(doc, this.field, tokens);
+    this.#records?.add(doc, tokens);
+  }
+
   column(kind: ColumnKind): ColumnBuffer {
     this.#column ??= new ColumnBuffer(kind);
     return this.#column;
@@ -39,6 +48,7 @@ export class FieldBuffer {
   release(): void {
     this.#postings?.release();
     this.#column?.release();
+    this.#records?.release();
   }
 
   content(docMap: Int32Array): FieldContent {
@@ -51,6 +61,7 @@ export class FieldBuffer {
       columnKind: column?.kind,
       fillNorms: (norms) => postings?.fillNorms(docMap, norms),
       writeTerms: (terms) => postings?.write(docMap, terms),
+      writeTokenRecords: (kind, add) => this.#records?.write(kind, docMap, add),
       writeColumn: (writer, dictionary) => column?.write(docMap, writer, dictionary),
     };
   }

@@ -22,7 +22,7 @@ const ENTRY_WORDS = 3;
  * One field's tokens, in the order they came. Nothing is inverted until the segment is written, and then by one counting
  * sort: so adding a token is one hash lookup and an append, and dropping a document costs nothing.
  *
- *     tokens      term id | [position] | [start offset | end offset]
+ *     tokens      term id | [position]
  *     documents   document | where its tokens end | length
  */
 export class PostingsBuffer {
@@ -38,12 +38,11 @@ export class PostingsBuffer {
   #doc = -1;
   /** Where the last document's next value begins. */
   #nextPosition = 0;
-  #nextOffset = 0;
 
   constructor(indexOptions: IndexOptions) {
     this.indexOptions = indexOptions;
     this.#content = contentOf(indexOptions);
-    this.#tokenWords = this.#content.hasOffsets ? 4 : this.#content.hasPositions ? 2 : 1;
+    this.#tokenWords = this.#content.hasPositions ? 2 : 1;
   }
 
   get memoryBytes(): number {
@@ -73,9 +72,7 @@ export class PostingsBuffer {
       if (positions[index] !== previous) length++;
       previous = positions[index];
     }
-    if (this.#content.hasOffsets) this.#addOffsets(buffer);
     this.#nextPosition += buffer.positionCount + field.positionGap;
-    this.#nextOffset += buffer.textLength + 1;
     this.#finishValue(count, length);
   }
 
@@ -125,18 +122,10 @@ export class PostingsBuffer {
     if (doc === this.#doc) return;
     this.#doc = doc;
     this.#nextPosition = 0;
-    this.#nextOffset = 0;
     this.#entry += ENTRY_WORDS;
     if (this.#entry + ENTRY_WORDS > this.#documents.length) this.#documents = grown(this.#documents, 0);
     this.#documents[this.#entry + DOC] = doc;
     this.#documents[this.#entry + TOKENS_END] = this.#tokensEnd;
-  }
-
-  #addOffsets({ count, startOffsets, endOffsets }: TokenBuffer): void {
-    for (let index = 0, at = this.#tokensEnd; index < count; index++, at += 4) {
-      this.#tokens[at + 2] = this.#nextOffset + startOffsets[index];
-      this.#tokens[at + 3] = this.#nextOffset + endOffsets[index];
-    }
   }
 
   #finishValue(tokenCount: number, length: number): void {
@@ -171,7 +160,7 @@ export class PostingsBuffer {
         const place = places[tokens[at]];
         places[tokens[at]] = place + words;
         occurrences[place] = doc;
-        for (let word = 1; word < words; word++) occurrences[place + word] = tokens[at + word];
+        if (words > 1) occurrences[place + 1] = tokens[at + 1];
       }
     }
     return occurrences;
@@ -179,7 +168,7 @@ export class PostingsBuffer {
 
   #writePostings(occurrences: Int32Array, from: number, to: number, postings: PostingsWriter): void {
     const words = this.#tokenWords;
-    const { hasFreqs, hasPositions, hasOffsets } = this.#content;
+    const { hasFreqs, hasPositions } = this.#content;
     const { positions } = postings;
     for (let start = from, end = from; start < to; start = end) {
       const doc = occurrences[start];
@@ -188,10 +177,7 @@ export class PostingsBuffer {
       if (doc === DROPPED) continue;
       postings.add(doc, hasFreqs ? freq : 1);
       if (!hasPositions) continue;
-      for (let at = start; at < end; at += words) {
-        positions.add(occurrences[at + 1]);
-        if (hasOffsets) positions.setOffsets(occurrences[at + 2], occurrences[at + 3]);
-      }
+      for (let at = start; at < end; at += words) positions.add(occurrences[at + 1]);
     }
   }
 }

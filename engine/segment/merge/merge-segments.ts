@@ -15,6 +15,7 @@ import { mergeColumns } from './merge-columns.ts';
 import type { Checkpoint, MappedSource } from './merge-source.ts';
 import { mergeStored } from './merge-stored.ts';
 import { mergeNorms, mergeTerms } from './merge-terms.ts';
+import { mergeTokenRecords } from './merge-token-records.ts';
 
 /** A merge reads each source at a few places at once: three levels of its dictionary, positions, documents. */
 const CACHE_BYTES_PER_SOURCE = 256 * 1024;
@@ -104,6 +105,7 @@ function mergedField(name: string, sources: readonly MappedSource[], check: Chec
     columnKind: columns[0]?.column.kind,
     fillNorms: (norms) => mergeNorms(name, indexed, norms),
     writeTerms: (terms) => mergeTerms(name, indexed, terms, check),
+    writeTokenRecords: (kind, add) => mergeTokenRecords(name, kind, indexed, add, check),
     writeColumn: (column, dictionary) => mergeColumns(columns, column, dictionary, check),
   };
 }

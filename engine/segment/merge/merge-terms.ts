@@ -47,7 +47,7 @@ function moveNorms(norms: Uint8Array, docMap: Int32Array, merged: Uint8Array): v
 }
 
 function copyBlock(from: PostingsCursor, docMap: Int32Array, to: PostingsWriter): void {
-  const { hasFreqs, hasPositions, hasOffsets } = to.content;
+  const { hasFreqs, hasPositions } = to.content;
   const { docs, count } = from;
   const freqs = from.freqs();
   for (let index = 0; index < count; index++) {
@@ -57,10 +57,6 @@ function copyBlock(from: PostingsCursor, docMap: Int32Array, to: PostingsWriter)
     to.add(doc, freq);
     if (!hasPositions) continue;
     const positions = from.positionsAt(index);
-    const offsets = hasOffsets ? from.offsetsAt(index) : undefined;
-    for (let at = 0; at < freq; at++) {
-      to.positions.add(positions[at]);
-      if (offsets) to.positions.setOffsets(offsets[2 * at], offsets[2 * at + 1]);
-    }
+    for (let at = 0; at < freq; at++) to.positions.add(positions[at]);
   }
 }

@@ -142,12 +142,6 @@ export class PostingsCursor {
     return this.#positionsReader().positionsAt(index);
   }
 
-  /** A start and an end for each position. */
-  offsetsAt(index: number): Int32Array {
-    if (!this.#content.hasOffsets) throw new TypeError('the field was indexed without offsets');
-    return this.#positionsReader().offsetsAt(index);
-  }
-
   /** The end of the block that `seekBlock(from)` would move to, or END. Like the ceilings, it leaves the cursor be. */
   blockEnd(from: number): number {
     if (this.#skips !== undefined) return this.#skips.blockEnd(from);
@@ -252,7 +246,7 @@ export class PostingsCursor {
 
   #positionsReader(): PositionsReader {
     if (!this.#content.hasPositions) throw new TypeError('the field was indexed without positions');
-    this.#positions ??= new PositionsReader(this.#file, this.#content.hasOffsets);
+    this.#positions ??= new PositionsReader(this.#file);
     if (!(this.#decodedParts & POSITIONS)) {
       this.#positions.enterBlock(this.#place.positionsAddress, this.freqs(), this.#size);
       this.#decodedParts |= POSITIONS;

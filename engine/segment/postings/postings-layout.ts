@@ -21,15 +21,9 @@ export const BIT_SET = 0x80;
 export interface PostingsContent {
   readonly hasFreqs: boolean;
   readonly hasPositions: boolean;
-  readonly hasOffsets: boolean;
 }
 
 export function contentOf(options: IndexOptions): PostingsContent {
   const level = INDEX_OPTIONS.indexOf(options);
-  return { hasFreqs: level >= 1, hasPositions: level >= 2, hasOffsets: level >= 3 };
-}
-
-/** How far a start offset is expected to move with the position, given the characters a position in sixteenths. */
-export function expectedOffsetGap(positionGap: number, pace: number): number {
-  return Math.imul(positionGap, pace) >> 4;
+  return { hasFreqs: level >= 1, hasPositions: level >= 2 };
 }

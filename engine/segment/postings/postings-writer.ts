@@ -37,7 +37,7 @@ export class PostingsWriter {
     this.#norms = norms;
     this.content = content;
     this.docsSeen = docsSeen;
-    this.positions = new PositionsWriter(out, content.hasOffsets);
+    this.positions = new PositionsWriter(out);
   }
 
   startTerm(): void {

@@ -1,5 +1,7 @@
 import { decodeLength, encodeLength } from '../norms/length-norm.ts';
 import { END } from '../postings/postings-cursor.ts';
+import { OffsetTable } from '../tokens/offset-table.ts';
+import { TermVector } from '../tokens/term-vector.ts';
 import { FIELDS, tokensOf } from './model.ts';
 
 // All that a segment holds, as lines of text: once from a reader, and once worked out from the documents.
@@ -40,6 +42,10 @@ function* readTerms(reader, name) {
   for (let doc = 0; doc < reader.docCount; doc++) {
     const norm = reader.norms(name)?.get(doc);
     if (norm) yield `${name} length ${doc} ${decodeLength(norm)}`;
+    const record = reader.tokenRecords(name, 'vectors')?.get(doc);
+    for (const vector = record && new TermVector(record); vector?.next(); ) {
+      yield `${name} vector ${doc} ${vector.term()} ${vector.positions()}`;
+    }
   }
   const terms = reader.terms(name);
   if (!terms) return;
@@ -51,12 +57,17 @@ function* readTerms(reader, name) {
       const freq = postings.freqs()[index];
       const hasPositions = ['positions', 'offsets'].includes(terms.indexOptions);
       const positions = hasPositions ? postings.positionsAt(index).slice(0, freq) : '';
-      const offsets = terms.indexOptions === 'offsets' ? postings.offsetsAt(index).slice(0, 2 * freq) : '';
+      const offsets = terms.indexOptions === 'offsets' ? readOffsets(reader, name, doc, cursor.term(), positions) : '';
       entries.push(`${doc}:${freq}:${positions}:${offsets}`);
     }
     yield `${name} ${cursor.term()} ${cursor.info.docFreq} ${cursor.info.totalTermFreq} ${entries.join(' ')}`;
   }
   yield `${name} ${terms.docCount} ${terms.sumDocFreq} ${terms.sumTotalTermFreq} ${terms.termCount}`;
+}
+
+function readOffsets(reader, name, doc, term, positions) {
+  const table = new OffsetTable(reader.tokenRecords(name, 'offsets').get(doc));
+  return [...positions].flatMap((position) => table.find(position, term) && [table.start, table.end]);
 }
 
 export function expectedContents(blocks): string[] {
@@ -85,7 +96,7 @@ function* expectColumn({ name, column }, documents) {
   if (docCount > 0) yield `${name} ${docCount} ${all.length} ${column === 'bytes' ? new Set(all).size : 0}`;
 }
 
-function* expectTerms({ name, indexOptions, norms, positionGap }, documents) {
+function* expectTerms({ name, indexOptions, norms, positionGap, termVector }, documents) {
   const index = new Map();
   let [docCount, sumDocFreq, sumFreq] = [0, 0, 0];
   for (const [doc, values] of documents.entries()) {
@@ -93,6 +104,9 @@ function* expectTerms({ name, indexOptions, norms, positionGap }, documents) {
     const byTerm = Map.groupBy(all, ({ term }) => term);
     const length = indexOptions === 'docs' ? byTerm.size : all.length;
     if (norms && values.length > 0) yield `${name} length ${doc} ${decodeLength(encodeLength(length))}`;
+    for (const term of termVector ? [...byTerm.keys()].sort(byBytes) : []) {
+      yield `${name} vector ${doc} ${term} ${byTerm.get(term).map(({ position }) => position)}`;
+    }
     for (const [term, tokens] of byTerm) {
       const freq = indexOptions === 'docs' ? 1 : tokens.length;
       const positions = ['positions', 'offsets'].includes(indexOptions) ? tokens.map(({ position }) => position) : '';

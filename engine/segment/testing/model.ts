@@ -11,7 +11,7 @@ const definitions = {
   docs: { indexOptions: 'docs', norms: true },
   freqs: { indexOptions: 'freqs' },
   text: { indexOptions: 'positions', norms: true },
-  offsets: { indexOptions: 'offsets', norms: true },
+  offsets: { indexOptions: 'offsets', norms: true, termVector: { positions: true, offsets: true, payloads: false } },
   rare: { indexOptions: 'positions', norms: true },
   long: { column: 'long' },
   time: { column: 'long' },
