@@ -84,6 +84,8 @@ export class Dispatcher {
     for (const owner of ownerReferences) {
       const ownerKind = DEPENDENT_KINDS.find((candidate) => candidate.kind === owner.kind);
       if (ownerKind) this.#add(ownerKind, { namespace, name: owner.name });
+      const job = owner.kind === JOBS.kind && this.#context.objects.get(JOBS, { namespace, name: owner.name });
+      if (job) this.#objectChanged(JOBS, job);
     }
     const cluster = labels?.[CLUSTER_LABEL];
     // The state's own Secret changes at every commit, which is heard of anyway.

@@ -10,7 +10,7 @@ import {
   scaleOperators,
   useSite,
 } from './testing/site.ts';
-import { kubectlIn, OPERATOR_NAMESPACE } from './testing/tools.ts';
+import { kubectlIn, OPERATOR_NAMESPACE, OPERATOR_PODS } from './testing/tools.ts';
 
 // One cluster lives through all of these, in order, under one load.
 const site = useSite('cluster');
@@ -189,6 +189,26 @@ test('a pod whose volume is gone is filled again', async () => {
 });
 
 test('every copy holds every acknowledged write, and no deleted document', () => load.verify());
+
+test('sizing advice is a condition, with its remedy', () =>
+  site.reaches(INDEX, {
+    WellSized: { status: 'False', reason: 'UndersizedShards', message: expect.stringContaining('"shards":1') },
+  }));
+
+test('the leader serves metrics, and all logs are JSON lines that hold no secret', async () => {
+  const operators = kubectlIn(OPERATOR_NAMESPACE);
+  const scrape = "fetch('http://127.0.0.1:8080/metrics').then((reply) => reply.text()).then(console.log)";
+  const metrics = await operators(`exec ${await leader()} -- node -e`, scrape);
+  expect(metrics).toContain('\nsherd_operator_leader 1\n');
+  expect(metrics).toContain(`cluster_namespace="${site.namespace}",cluster="quickstart",status="green"} 1\n`);
+
+  const logs =
+    (await operators(`logs --tail=-1 -l ${OPERATOR_PODS}`)) + (await kubectl('logs --tail=-1 -l sherd.dev/cluster'));
+  for (const line of logs.trim().split('\n')) expect(JSON.parse(line)).toHaveProperty('level');
+  const { password } = (await kubectl.get('secret/quickstart-admin')).data;
+  for (const secret of [password, atob(password), btoa(`admin:${atob(password)}`), 'PRIVATE KEY'])
+    expect(logs).not.toContain(secret);
+});
 
 test('a cluster at rest causes no writes to the API but those of the Lease', async () => {
   const { count } = await site.rest.get('/products/_count');

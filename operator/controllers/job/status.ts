@@ -20,7 +20,7 @@ export function hasEnded({ status }: ReindexJob): boolean {
 
 /** `absence` says why no pod works on the run. */
 export function runReport(run: Run, absence: Obstacle | undefined): Report<ReindexJob> {
-  const { progress, createdAt, swappedAt, finishedAt, failure } = run;
+  const { progress, createdAt, swappedAt, finishedAt, failure, setback } = run;
   const [phase, message] = PHASES[run.phase];
   const [startTime, cutoverTime, completionTime] = [createdAt, swappedAt, finishedAt].map((at) =>
     at === undefined ? undefined : timestamp(at),
@@ -32,7 +32,8 @@ export function runReport(run: Run, absence: Obstacle | undefined): Report<Reind
     const reason = failure.type === 'task_cancelled_exception' ? 'Cancelled' : 'Failed';
     return { status, findings: failureFindings({ reason, message: withCauses(fromErrorRecord(failure)) }) };
   }
-  const unfinished = completionTime ? undefined : (absence ?? { reason: phase, message, passing: true });
+  const retrying = setback && { reason: 'Retrying', message: withCauses(fromErrorRecord(setback)) };
+  const unfinished = completionTime ? undefined : (absence ?? retrying ?? { reason: phase, message, passing: true });
   return { status, findings: [holdsUnless('Complete', unfinished, message)], again: absence && RECHECK_MILLIS };
 }
 

@@ -30,9 +30,12 @@ export class Workload {
   #running = true;
   #clients;
 
-  /** A client waits `patience` milliseconds for an answer, and `pace` before a request. Documents also get `fields`. */
-  constructor(cluster, index, random, patience = LONGEST_WAIT, { pace = PACE_MILLIS, fields = {} } = {}) {
-    Object.assign(this, { cluster, index, random, patience, pace, fields, targets: cluster.nodes });
+  /**
+   * A client waits `patience` milliseconds for an answer, and `pace` before a request. Documents also get `fields`.
+   * Workloads that share an index keep apart by the `prefix` of their ids.
+   */
+  constructor(cluster, index, random, patience = LONGEST_WAIT, { pace = PACE_MILLIS, fields = {}, prefix = '' } = {}) {
+    Object.assign(this, { cluster, index, random, patience, pace, fields, prefix, targets: cluster.nodes });
     const steps = [
       ...Array.from({ length: WRITERS }, () => () => this.#liveOneDocument()),
       ...Array.from({ length: 2 }, () => () => this.#compareAndSet()),
@@ -74,6 +77,10 @@ export class Workload {
     expect(Math.min(kept.size, this.#searched.size)).toBeGreaterThan(0);
   }
 
+  get #own() {
+    return this.prefix ? { prefix: { id: this.prefix } } : { match_all: {} };
+  }
+
   async #readEveryCopy() {
     const { rest } = this.cluster.nodes[0];
     const copies = await this.cluster.copies(this.index);
@@ -82,6 +89,7 @@ export class Workload {
       for (let page = [undefined]; page.length > 0; hits.push(...page)) {
         const body = {
           size: 5000,
+          query: this.#own,
           sort: ['id'],
           search_after: hits.at(-1)?.sort,
           version: true,
@@ -103,7 +111,7 @@ export class Workload {
   }
 
   async #liveOneDocument() {
-    const id = `document-${this.#serial++}`;
+    const id = `${this.prefix}document-${this.#serial++}`;
     let current = ABSENT;
     for (let writes = 0; writes < WRITES_A_DOCUMENT && this.#running; writes++) {
       const value = current !== ABSENT && this.random.chance(0.3) ? ABSENT : this.#serial++;
@@ -123,7 +131,7 @@ export class Workload {
   }
 
   async #compareAndSet() {
-    const id = `counter-${Math.floor(this.#tokens.size / 500)}-${this.random.pick([...Array(COUNTERS).keys()])}`;
+    const id = `${this.prefix}counter-${Math.floor(this.#tokens.size / 500)}-${this.random.pick([...Array(COUNTERS).keys()])}`;
     const read = await this.#send('GET', `_doc/${id}`, undefined, [200, 404]);
     if (!read) return;
     const token = this.#serial++;
@@ -134,7 +142,8 @@ export class Workload {
   }
 
   async #search() {
-    const body = { size: 50, sort: [{ value: 'desc' }], query: { exists: { field: 'value' } } };
+    const query = { bool: { filter: [{ exists: { field: 'value' } }, this.#own] } };
+    const body = { size: 50, sort: [{ value: 'desc' }], query };
     const reply = await this.#send('POST', '_search?allow_partial_search_results=false', body, [200]);
     for (const { _source } of reply?.hits.hits ?? []) this.#searched.add(_source.value);
   }

@@ -68,7 +68,7 @@ class Site {
   async settled() {
     const [{ replicas }] = (await this.kubectl.get(CLUSTER)).spec.nodePools;
     await this.reaches(CLUSTER, { phase: 'Ready', health: 'green' });
-    const quiet = { status: 'green', relocating_shards: 0, number_of_nodes: replicas };
+    const quiet = { status: 'green', relocating_shards: 0, number_of_data_nodes: replicas };
     await expect.poll(() => this.rest.get('/_cluster/health')).toMatchObject(quiet);
   }
 
@@ -81,14 +81,16 @@ class Site {
     }));
   }
 
-  async connect() {
+  /** To the Service, or to one pod. */
+  async connect(pod?: string) {
+    const { url } = await this.status(CLUSTER);
     const secret = (name, part, key) => ({ name, valueFrom: { secretKeyRef: { name: `quickstart-${part}`, key } } });
     const relay = {
       name: 'relay',
       image: inject('image'),
       command: ['node', '--input-type=module', '-e', readFileSync(join(import.meta.dirname, 'relay.js'), 'utf8')],
       env: [
-        { name: 'SERVICE', value: (await this.status(CLUSTER)).url },
+        { name: 'SERVICE', value: pod ? url.replace('quickstart-http', `${pod}.quickstart-nodes`) : url },
         secret('CA', 'ca', 'ca.crt'),
         secret('USERNAME', 'admin', 'username'),
         secret('PASSWORD', 'admin', 'password'),
@@ -112,17 +114,20 @@ class Site {
 
   /** Starts clients that keep a record of what they were told. `fields` go into each of their documents. */
   async load(name: string, fields = {}) {
-    await this.rest.put(`/${name}/_mapping`, { properties: { id: { type: 'keyword' }, value: { type: 'long' } } });
+    await this.rest.put(`/${name}/_mapping`, {
+      properties: { id: { type: 'keyword' }, value: { type: 'long' }, tokens: { type: 'long' } },
+    });
     const workload = new Workload(this, name, new SeededRandom(this.#workloads.length), undefined, {
       pace: PACE_MILLIS,
       fields,
+      prefix: `${name}-`,
     });
     this.#workloads.push(workload);
     await workload.progress(10);
     return workload;
   }
 
-  /** Kills a node's process, and then its pod. The pod must share its process namespace. */
+  /** Kills a node's process, and then its pod, which must share its process namespace. */
   async crashNode(pod: string) {
     const { nodes } = await this.rest.get(`/_nodes/${pod}/process`);
     await crash(this.kubectl, pod, Object.values(nodes)[0].process.id);
@@ -186,5 +191,5 @@ export async function scaleOperators(replicas: number) {
 async function crash(kubectl, pod: string, processId: number) {
   // The container's end takes the shell with it, at times before that has reported its success.
   await kubectl(`exec ${pod} -- sh -c`, `kill -KILL ${processId}`).catch((error) => expect(error.code).toBe(137));
-  await kubectl(`delete pod ${pod} --force --grace-period=0`);
+  await kubectl(`delete pod ${pod} --force --grace-period=0 --ignore-not-found --wait=false`);
 }
