@@ -1,15 +1,15 @@
+import { buildAutomaton } from '../../base/automata/automaton.ts';
+import { ANY_STRING, type Expression, literal, sequence } from '../../base/automata/expression.ts';
+import { parseRegexp, regexpOperators } from '../../base/automata/regexp-syntax.ts';
 import { illegalArgument } from '../../base/errors.ts';
 import type { ObjectReader } from '../../base/object-reader.ts';
 import type { Settings } from '../../base/setting.ts';
 import type { FieldType } from '../../mapping/field-type.ts';
 import type { Plan, TermMatcher } from '../plan.ts';
 import { AUTO, DEFAULT_MAX_EXPANSIONS, editsFor, type FuzzyOptions } from './fuzziness.ts';
-import { buildAutomaton } from './matchers/automaton.ts';
 import { automatonMatcher } from './matchers/automaton-matcher.ts';
-import { ANY_STRING, type Expression, literal, sequence } from './matchers/expression.ts';
 import { FuzzyMatcher } from './matchers/fuzzy-matcher.ts';
 import { escapeOperators, prefixMatcher } from './matchers/range-matcher.ts';
-import { parseRegexp, regexpOperators } from './matchers/regexp-syntax.ts';
 import { parseWildcard } from './matchers/wildcard-syntax.ts';
 import type { QueryScope } from './query-scope.ts';
 import { type Rewrite, readRewrite, rewritePlan } from './rewrite.ts';

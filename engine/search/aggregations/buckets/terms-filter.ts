@@ -1,3 +1,5 @@
+import { buildAutomaton } from '../../../base/automata/automaton.ts';
+import { parseRegexp } from '../../../base/automata/regexp-syntax.ts';
 import { floorMod } from '../../../base/dates/calendar.ts';
 import { illegalArgument } from '../../../base/errors.ts';
 import { isJsonArray, isJsonObject } from '../../../base/json.ts';
@@ -6,9 +8,7 @@ import type { FieldValue } from '../../../mapping/field-type.ts';
 import { sortValueToBytes } from '../../hit-order.ts';
 import { ACCEPTED } from '../../plan.ts';
 import { asFieldValue, readAtLeast } from '../../query/field-query.ts';
-import { buildAutomaton } from '../../query/matchers/automaton.ts';
 import { automatonMatcher } from '../../query/matchers/automaton-matcher.ts';
-import { parseRegexp } from '../../query/matchers/regexp-syntax.ts';
 import { checkRegexpLength } from '../../query/pattern-plans.ts';
 import type { Searcher } from '../../searcher.ts';
 import type { Key } from '../outcome.ts';

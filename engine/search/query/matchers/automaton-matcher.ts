@@ -1,5 +1,5 @@
+import type { Automaton, Transition } from '../../../base/automata/automaton.ts';
 import { ACCEPTED, REJECTED, type TermMatcher } from '../../plan.ts';
-import type { Automaton, Transition } from './automaton.ts';
 import { characterWidth, codePointAt, prefixBounds } from './utf8.ts';
 
 const DEAD = -1;

@@ -1,5 +1,5 @@
+import { codePoints } from '../../../base/automata/expression.ts';
 import { ACCEPTED, REJECTED, type Term, type TermMatcher } from '../../plan.ts';
-import { codePoints } from './expression.ts';
 import { escapeOperators } from './range-matcher.ts';
 import { characterWidth, codePointAt, prefixBounds } from './utf8.ts';
 

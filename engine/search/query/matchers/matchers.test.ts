@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { buildAutomaton } from '../../../base/automata/automaton.ts';
+import { parseRegexp, regexpOperators } from '../../../base/automata/regexp-syntax.ts';
 import { ACCEPTED } from '../../plan.ts';
-import { buildAutomaton } from './automaton.ts';
 import { automatonMatcher } from './automaton-matcher.ts';
 import { FuzzyMatcher } from './fuzzy-matcher.ts';
-import { parseRegexp, regexpOperators } from './regexp-syntax.ts';
 import { parseWildcard } from './wildcard-syntax.ts';
 
 const ALPHABET = ['a', 'b', 'é', '😀'];

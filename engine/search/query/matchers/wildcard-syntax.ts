@@ -1,4 +1,4 @@
-import { ANY_CHARACTER, ANY_STRING, type Expression, literal, sequence } from './expression.ts';
+import { ANY_CHARACTER, ANY_STRING, type Expression, literal, sequence } from '../../../base/automata/expression.ts';
 
 /** `*` is any text, `?` any one character, and a backslash makes the next character plain. */
 export function parseWildcard(pattern: string, ignoreCase: boolean): Expression {

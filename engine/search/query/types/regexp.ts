@@ -1,5 +1,5 @@
+import { regexpOperators } from '../../../base/automata/regexp-syntax.ts';
 import { openFieldQuery, readAtLeast } from '../field-query.ts';
-import { regexpOperators } from '../matchers/regexp-syntax.ts';
 import {
   checkRegexpLength,
   normalizeKeyword,

@@ -1,4 +1,4 @@
-import { SherdError } from '../../../base/errors.ts';
+import { SherdError } from '../errors.ts';
 import { type CharacterRange, type Expression, invertRanges } from './expression.ts';
 
 export interface Transition {

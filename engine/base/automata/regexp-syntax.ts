@@ -1,4 +1,4 @@
-import { illegalArgument, type SherdError } from '../../../base/errors.ts';
+import { illegalArgument, type SherdError } from '../errors.ts';
 import {
   ANY_CHARACTER,
   ANY_STRING,
