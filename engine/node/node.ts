@@ -18,7 +18,7 @@ import { LocalShards } from '../replication/local-shards.ts';
 import { type HttpOptions, HttpServer } from '../rest/http/http-server.ts';
 import { routes } from '../rest/routes.ts';
 import { lockDirectory } from '../shard/directory-lock.ts';
-import { ShardStore } from '../shard/shard-store.ts';
+import { availableMemory, ShardStore } from '../shard/shard-store.ts';
 import { createThreadPool } from '../shard/workers/thread-pool.ts';
 import type { Transport } from '../transport/transport.ts';
 import { services } from './services.ts';
@@ -58,7 +58,7 @@ const OPENING_GRACE = 2000;
 
 /** Puts the layers together. It resolves once the node has joined its cluster, however long that takes. */
 export async function startNode(options: NodeOptions): Promise<RunningNode> {
-  const { clusterName, dataDirectory, memoryBytes, logger } = options;
+  const { clusterName, dataDirectory, memoryBytes = availableMemory(), logger } = options;
   // Parts stop in the reverse of this order, and do so too if a later one fails to start.
   await using parts = new AsyncDisposableStack();
 
@@ -67,7 +67,8 @@ export async function startNode(options: NodeOptions): Promise<RunningNode> {
   const stamp = readNodeStamp(disk, dataDirectory, newId);
   const pool = parts.adopt(createThreadPool({ nodeId: stamp.nodeId, clock, logger, memoryBytes }), (it) => it.close());
   const { transport, connect } = parts.adopt(await options.network(stamp), (network) => network.close());
-  const http = parts.adopt(await HttpServer.listen(options.http, routes), (server) => server.close(0));
+  const httpOptions = { ...options.http, maxHeldBytes: memoryBytes / 10 };
+  const http = parts.adopt(await HttpServer.listen(httpOptions, routes), (server) => server.close(0));
 
   const node = describeNode(options, transport, http.port);
   const report = (): NodeReport => ({ copies: shards.storedCopies(), disk: disk.usage(dataDirectory) });

@@ -8,11 +8,14 @@ export type Method = 'GET' | 'HEAD' | 'POST' | 'PUT' | 'DELETE';
 export class RestReply {
   readonly status: number;
   readonly json: JsonOutput | undefined;
+  /** JSON that is encoded already. */
+  readonly jsonPieces: readonly Buffer[] | undefined;
   readonly text: string | undefined;
 
-  constructor(status: number, { json, text }: { json?: JsonOutput; text?: string } = {}) {
+  constructor(status: number, { json, jsonPieces, text }: Partial<Omit<RestReply, 'status'>> = {}) {
     this.status = status;
     this.json = json;
+    this.jsonPieces = jsonPieces;
     this.text = text;
   }
 }

@@ -12,6 +12,10 @@ import { VERSION_TYPES, validated, versionTypeOf } from './write-item.ts';
 
 const ACTIONS = ['create', 'delete', 'index', 'update'] as const;
 
+/** No step of the work on a slice of this size holds the main thread for long. */
+const SLICE_ITEMS = 10_000;
+const SLICE_BYTES = 8 * 2 ** 20;
+
 /** What the URL gives to the items that do not say otherwise. */
 export interface BulkDefaults {
   readonly index: string | undefined;
@@ -38,6 +42,9 @@ interface ActionLine {
   action: WriteItem['action'];
   index: string | undefined;
   id: string | undefined;
+  /** Where the id is in the body, if it is a string; else 0. */
+  idStart: number;
+  idEnd: number;
   routing: string | undefined;
   version: Long | undefined;
   versionType: VersionType | undefined;
@@ -48,20 +55,82 @@ interface ActionLine {
 }
 
 /**
- * Yields the items of a bulk body. Documents are not parsed here, only cut out. An action line that cannot be read
- * fails the whole request, since nothing then tells which of the following lines are documents.
+ * Yields the items of a bulk body, a slice at a time. Documents are not parsed here, only cut out. An action line that
+ * cannot be read fails the whole request, since nothing then tells which of the following lines are documents.
  */
-export function* bulkItems(body: Buffer, defaults: BulkDefaults, nextId: () => string): Generator<ParsedItem> {
+export function* bulkSlices(body: Buffer, defaults: BulkDefaults, nextId: () => string): Generator<ParsedItem[]> {
   const lines = new Lines(body);
-  while (lines.nextFilled()) {
-    const line = readActionLine(lines, defaults);
+  const actions = new ActionLines(lines, defaults);
+  for (;;) {
+    const slice = readSlice(lines, actions, nextId);
+    if (slice.length === 0) return;
+    yield slice;
+  }
+}
+
+function readSlice(lines: Lines, actions: ActionLines, nextId: () => string): ParsedItem[] {
+  const items: ParsedItem[] = [];
+  const limit = lines.end + SLICE_BYTES;
+  while (items.length < SLICE_ITEMS && lines.end < limit && lines.nextFilled()) {
+    const line = actions.read();
     if (line.index === undefined) throw validationFailed(`index is missing on line [${lines.number}]`);
     const document = line.action === 'delete' || !lines.nextFilled() ? undefined : lines.bytes();
     try {
-      yield toItem(line, line.index, document, nextId);
+      items.push(toItem(line, line.index, document, nextId));
     } catch (error) {
-      yield { target: line.index, write: { action: line.action, id: line.id ?? null }, error: toErrorRecord(error) };
+      items.push({
+        target: line.index,
+        write: { action: line.action, id: line.id ?? null },
+        error: toErrorRecord(error),
+      });
     }
+  }
+  return items;
+}
+
+/** Most action lines are the one before with another id, and then only the id is read. */
+class ActionLines {
+  readonly #lines: Lines;
+  readonly #defaults: BulkDefaults;
+  /** The last line that was parsed, and where it lies. */
+  #line: ActionLine | undefined;
+  #start = 0;
+  #end = 0;
+
+  constructor(lines: Lines, defaults: BulkDefaults) {
+    this.#lines = lines;
+    this.#defaults = defaults;
+  }
+
+  /** The result is good until the next call. */
+  read(): ActionLine {
+    if (this.#line && this.#repeats(this.#line)) return this.#line;
+    this.#line = readActionLine(this.#lines, this.#defaults);
+    this.#start = this.#lines.start;
+    this.#end = this.#lines.end;
+    return this.#line;
+  }
+
+  #repeats(line: ActionLine): boolean {
+    const { body, start, end } = this.#lines;
+    if (line.idEnd === 0) return end - start === this.#end - this.#start && this.#isSame(this.#start, start, end);
+    const idStart = start + line.idStart - this.#start;
+    const idEnd = end - (this.#end - line.idEnd);
+    if (idEnd < idStart || !this.#isSame(this.#start, start, idStart) || !this.#isSame(line.idEnd, idEnd, end)) {
+      return false;
+    }
+    for (let at = idStart; at < idEnd; at++) {
+      const byte = body[at];
+      if (byte < 0x20 || byte > 0x7e || byte === 0x22 || byte === 0x5c) return false;
+    }
+    line.id = body.toString('latin1', idStart, idEnd);
+    return true;
+  }
+
+  #isSame(earlier: number, start: number, end: number): boolean {
+    const { body } = this.#lines;
+    for (let at = start, other = earlier; at < end; at++) if (body[at] !== body[other++]) return false;
+    return true;
   }
 }
 
@@ -102,6 +171,8 @@ function readActionLine(lines: Lines, defaults: BulkDefaults): ActionLine {
       action,
       index: defaults.index,
       id: undefined,
+      idStart: 0,
+      idEnd: 0,
       routing: defaults.routing,
       version: undefined,
       versionType: undefined,
@@ -113,6 +184,9 @@ function readActionLine(lines: Lines, defaults: BulkDefaults): ActionLine {
     for (cursor.enterObject(); cursor.nextKey(); ) {
       const key = cursor.text();
       const value = readJson(cursor);
+      if (key === '_id' && value !== null) {
+        [line.idStart, line.idEnd] = typeof value === 'string' ? [cursor.tokenStart, cursor.tokenEnd] : [0, 0];
+      }
       // Decoding turns broken UTF-8 into this character, so only then do the bytes need a look.
       if (typeof value === 'string' && value.includes('\ufffd')) requireUtf8(lines.bytes());
       if (value !== null && !setParameter(line, key, value)) unknown ??= key;

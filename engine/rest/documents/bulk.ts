@@ -1,16 +1,13 @@
 import { setImmediate } from 'node:timers/promises';
-import { errorJson, validationFailed } from '../../base/errors.ts';
-import { RawJson, stringifyJson } from '../../base/json.ts';
-import { type BulkResult, bulk } from '../../coordinator/documents/bulk.ts';
+import { type ErrorRecord, validationFailed } from '../../base/errors.ts';
+import { type BulkItem, type BulkOptions, type BulkResult, bulk } from '../../coordinator/documents/bulk.ts';
 import { idSequence } from '../../coordinator/documents/generated-ids.ts';
+import type { NodeContext } from '../../coordinator/node-context.ts';
 import { type Route, route } from '../route.ts';
-import { type BulkDefaults, bulkItems, type ParsedItem } from './bulk-body.ts';
+import { type BulkDefaults, bulkSlices, type ParsedItem } from './bulk-body.ts';
+import { BulkReply } from './bulk-reply.ts';
 import { readSourceParameters } from './source-option.ts';
 import { readWriteOptions } from './write-item.ts';
-import { writeStatus, writtenMembers } from './write-reply.ts';
-
-/** The main thread lets other requests and heartbeats through after this many items. */
-const ITEMS_A_TURN = 10_000;
 
 export const bulkRoutes: readonly Route[] = [
   route(['POST', 'PUT'], ['/_bulk', '/{index}/_bulk'], (request) => {
@@ -24,37 +21,42 @@ export const bulkRoutes: readonly Route[] = [
     };
     return async (node) => {
       const start = node.clock.elapsed();
-      const items: ParsedItem[] = [];
-      for (const item of bulkItems(body, defaults, idSequence(node.clock.now(), node.newId()))) {
-        if (items.push(item) % ITEMS_A_TURN === 0) await setImmediate();
-      }
-      if (items.length === 0) throw validationFailed('no requests added');
-
-      const results = await bulk(
-        node,
-        items.filter((item) => item.error === undefined),
-        options,
-      );
-
-      const replies: string[] = [];
-      let errors = false;
-      let next = 0;
-      for (const item of items) {
-        const result = item.error ? { index: item.target, error: item.error } : results[next++];
-        errors ||= result.error !== undefined;
-        if (replies.push(itemJson(item, result)) % ITEMS_A_TURN === 0) await setImmediate();
-      }
-      return { errors, took: Math.round(node.clock.elapsed() - start), items: new RawJson(`[${replies.join(',')}]`) };
+      const nextId = idSequence(node.clock.now(), node.newId());
+      const reply = new BulkReply();
+      const slices = await checkedSlices(() => bulkSlices(body, defaults, nextId));
+      const write = sliceWriter(node, options, slices.count);
+      for (const items of slices.items) reply.add(items, await write(items.filter((item) => item.error === undefined)));
+      return reply.finish(Math.round(node.clock.elapsed() - start));
     };
   }),
 ];
 
-function itemJson(item: ParsedItem, result: BulkResult): string {
-  const { action, id } = item.write;
-  if (result.error) {
-    const { index, error } = result;
-    return stringifyJson({ [action]: { _index: index, _id: id, status: error.status, error: errorJson(error) } });
+/** Reads the whole body before any of it is written. A body of several slices is then read again, rather than held. */
+async function checkedSlices(read: () => Iterable<ParsedItem[]>) {
+  let only: ParsedItem[] | undefined;
+  let count = 0;
+  for (const slice of read()) {
+    only = ++count === 1 ? slice : undefined;
+    if (!only) await setImmediate();
   }
-  const members = writtenMembers(id ?? '', result, item.error ? undefined : item.source);
-  return `{"${action}":{${members},"status":${writeStatus(result.written)}}}`;
+  if (count === 0) throw validationFailed('no requests added');
+  return { count, items: only ? [only] : read() };
+}
+
+/** Writes the slices of one request, which must come one after another, so that they fare as if they were one. */
+function sliceWriter(node: NodeContext, options: BulkOptions, sliceCount: number) {
+  let { timeout } = options;
+  let left = sliceCount;
+  let rejection: ErrorRecord | undefined;
+  return async (items: readonly BulkItem[]): Promise<BulkResult[]> => {
+    // A client sends rejected items again, so no later one may overtake them.
+    const error = rejection;
+    if (error) return setImmediate(items.map(({ target }) => ({ index: target, error })));
+    if (--left === 0) return bulk(node, items, { ...options, timeout });
+    const refresh = options.refresh === 'wait_for' ? 'true' : options.refresh;
+    const results = await bulk(node, items, { ...options, timeout, refresh });
+    rejection = results.find(({ error }) => error?.type === 'es_rejected_execution_exception')?.error;
+    if (results.some(({ error }) => error?.status === 503)) timeout = 0;
+    return setImmediate(results);
+  };
 }

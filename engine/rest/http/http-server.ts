@@ -11,12 +11,15 @@ import { mayBeMisread, mayBeOldForm } from '../legacy/suspicion.ts';
 import { type RequestParts, RestRequest } from '../rest-request.ts';
 import { type Method, type Outcome, RestReply, type Route } from '../route.ts';
 import { AUTHENTICATION_CHALLENGES, authenticate, type Credentials } from '../security/authenticate.ts';
+import { BodyBudget } from './body-budget.ts';
 import { type ReplyStyle, readReplyStyle, writeReply } from './reply-writer.ts';
 import { readBody } from './request-body.ts';
 
 export interface HttpOptions {
   readonly host: string;
   readonly port: number;
+  /** For the bodies of all requests under way. */
+  readonly maxHeldBytes?: number;
   /** Asked on each connection. It gives the same object for as long as the certificate is the same. */
   readonly certificate?: () => SecureContextOptions;
   /** Asked on each request, so that a changed password needs no restart. */
@@ -35,6 +38,7 @@ export class HttpServer {
   readonly #options: HttpOptions;
   readonly #routes: readonly Route[];
   readonly #app: FastifyInstance;
+  readonly #bodies: BodyBudget;
   readonly #starting = Promise.withResolvers<NodeContext>();
   #node: NodeContext | undefined;
 
@@ -47,6 +51,7 @@ export class HttpServer {
   private constructor(options: HttpOptions, server: Server, routes: readonly Route[]) {
     this.#options = options;
     this.#routes = routes;
+    this.#bodies = new BodyBudget(options.maxHeldBytes ?? Infinity);
     this.#app = Fastify({
       serverFactory: (handler) => server.on('request', handler),
       // No route has a schema, and fastify's own compilers take long to load.
@@ -107,6 +112,7 @@ export class HttpServer {
       request.finish();
       return operation(this.#node ?? (await this.#starting.promise));
     };
+    using share = this.#bodies.share();
     try {
       const { credentials } = this.#options;
       const caller =
@@ -120,7 +126,7 @@ export class HttpServer {
         query,
         headers: incoming.headers,
         caller,
-        body: await readBody(incoming.raw),
+        body: await readBody(incoming.raw, share),
         hangUp: () => (hangUp ??= hangUpSignal(reply.raw)),
       };
       const early = mayBeMisread(parts) ? await this.#rewrite(parts, warnings) : undefined;

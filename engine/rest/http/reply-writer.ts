@@ -1,5 +1,6 @@
+import { Readable } from 'node:stream';
 import { promisify } from 'node:util';
-import { gzip } from 'node:zlib';
+import { createGzip, gzip } from 'node:zlib';
 import type { FastifyReply } from 'fastify';
 import { stringifyJson } from '../../base/json.ts';
 import type { RestRequest } from '../rest-request.ts';
@@ -16,6 +17,7 @@ export interface ReplyStyle {
 
 /** Below this, compressing costs more time than it saves. */
 const SMALLEST_COMPRESSED_REPLY = 1024;
+const SMALLEST_STREAMED_REPLY = 256 * 1024;
 const compress = promisify(gzip);
 
 export function readReplyStyle(request: RestRequest): ReplyStyle {
@@ -34,25 +36,41 @@ export async function writeReply(
   style: ReplyStyle,
   warnings: readonly string[],
 ): Promise<void> {
-  const { status, json, text } = outcome instanceof RestReply ? outcome : new RestReply(200, { json: outcome });
+  const { status, json, jsonPieces, text } =
+    outcome instanceof RestReply ? outcome : new RestReply(200, { json: outcome });
   const { headers, method } = reply.request;
   reply.code(status).header('x-elastic-product', 'Elasticsearch');
   if (headers['x-opaque-id']) reply.header('x-opaque-id', headers['x-opaque-id']);
   if (warnings.length > 0) reply.header('warning', [...new Set(warnings)].map(warningHeader));
 
+  const isJson = json !== undefined || jsonPieces !== undefined;
+  reply.header('content-type', isJson ? jsonType(headers.accept) : 'text/plain; charset=UTF-8');
+  if (jsonPieces && !style.filterPath?.length && !style.pretty) return sendPieces(reply, jsonPieces);
+
   let body = text ?? '';
-  if (json !== undefined) {
-    body = stringifyJson(json);
+  if (isJson) {
+    body = jsonPieces ? Buffer.concat(jsonPieces).toString() : stringifyJson(json ?? null);
     if (style.filterPath?.length) body = filterPaths(body, style.filterPath);
     if (style.pretty) body = prettyJson(body);
   }
-  reply.header('content-type', json === undefined ? 'text/plain; charset=UTF-8' : jsonType(headers.accept));
   if (method === 'HEAD') {
     reply.header('content-length', Buffer.byteLength(body)).send();
   } else if (body.length >= SMALLEST_COMPRESSED_REPLY && acceptsGzip(headers['accept-encoding'])) {
     reply.header('content-encoding', 'gzip').send(await compress(body, { level: 3 }));
   } else {
     reply.send(body);
+  }
+}
+
+/** Streams them, since joining a hundred megabytes would hold the main thread. */
+function sendPieces(reply: FastifyReply, pieces: readonly Buffer[]): void {
+  const length = pieces.reduce((sum, piece) => sum + piece.length, 0);
+  if (length < SMALLEST_COMPRESSED_REPLY || !acceptsGzip(reply.request.headers['accept-encoding'])) {
+    reply
+      .header('content-length', length)
+      .send(length < SMALLEST_STREAMED_REPLY ? Buffer.concat(pieces) : Readable.from(pieces));
+  } else {
+    reply.header('content-encoding', 'gzip').send(Readable.from(pieces).pipe(createGzip({ level: 3 })));
   }
 }
 

@@ -3,6 +3,7 @@ import { promisify } from 'node:util';
 import { gunzip, inflate } from 'node:zlib';
 import { illegalArgument, reasonOf, SherdError } from '../../base/errors.ts';
 import { formatBytes } from '../../base/units.ts';
+import type { BodyShare } from './body-budget.ts';
 
 export const MAX_BODY_BYTES = 100 * 2 ** 20;
 
@@ -16,15 +17,18 @@ const DECOMPRESSORS = new Map([
 ]);
 
 /** The body, decompressed and without a byte-order mark. */
-export async function readBody(message: IncomingMessage): Promise<Buffer> {
+export async function readBody(message: IncomingMessage, share: BodyShare): Promise<Buffer> {
   const { headers } = message;
   const hasBody = headers['transfer-encoding'] !== undefined || Number(headers['content-length']) > 0;
   checkContentType(message.method, headers, hasBody);
   if (!hasBody) return NO_BODY;
-  if (Number(headers['content-length']) > MAX_BODY_BYTES) throw tooLong();
-  const received = await receive(message);
+  const length = Number(headers['content-length'] ?? 0);
+  if (length > MAX_BODY_BYTES) throw tooLong();
+  share.growTo(length);
+  const received = await receive(message, length, share);
   const encoding = headers['content-encoding']?.toLowerCase() ?? 'identity';
   const body = encoding === 'identity' ? received : await decompress(received, encoding);
+  share.growTo(body.length);
   return body[0] === BYTE_ORDER_MARK[0] && BYTE_ORDER_MARK.equals(body.subarray(0, 3)) ? body.subarray(3) : body;
 }
 
@@ -42,19 +46,29 @@ function checkContentType(method: string | undefined, headers: IncomingHttpHeade
   if (hasBody && OTHER_ENCODED_TYPE.test(type)) throw unsupportedType(type, 'bodies must be JSON');
 }
 
-function receive(message: IncomingMessage): Promise<Buffer> {
+/** A `length` of 0 is unknown. Where it is known, each chunk is put in its place as it comes. */
+function receive(message: IncomingMessage, length: number, share: BodyShare): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     const chunks: Buffer[] = [];
     let size = 0;
-    message.on('data', (chunk: Buffer) => {
-      size += chunk.length;
-      if (size <= MAX_BODY_BYTES) {
-        chunks.push(chunk);
+    const take = (chunk: Buffer): void => {
+      if (chunk.length < length) {
+        chunks[0] ??= Buffer.allocUnsafe(length);
+        chunks[0].set(chunk, size);
       } else {
-        chunks.length = 0;
-        reject(tooLong());
+        chunks.push(chunk);
       }
-    });
+      size += chunk.length;
+      try {
+        if (size > MAX_BODY_BYTES) throw tooLong();
+        share.growTo(size);
+      } catch (error) {
+        message.off('data', take);
+        chunks.length = 0;
+        reject(error);
+      }
+    };
+    message.on('data', take);
     message.on('end', () => resolve(chunks.length === 1 ? chunks[0] : Buffer.concat(chunks)));
     message.on('error', (cause) => reject(illegalArgument('the request body was cut short', { cause })));
   });

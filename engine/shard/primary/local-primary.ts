@@ -17,6 +17,8 @@ import { notPrimary, WorkingSet } from './working-set.ts';
 
 /** Work that loses its worker this many times running is probably what kills it. */
 const MAX_ATTEMPTS = 3;
+/** The objects that an item has on its way, which outweigh a small document. */
+const ITEM_HEAP_BYTES = 256;
 
 /** Ties a primary's parts together for one term, and outlives the loss of a worker. */
 export class LocalPrimary implements Primary {
@@ -209,7 +211,7 @@ export class LocalPrimary implements Primary {
   #admit(items: readonly WriteItem[]): Disposable {
     const { budget, pool } = this.#storage.store;
     try {
-      return budget.admit(items.reduce((sum, item) => sum + weigh(item), 0));
+      return budget.admit(items.reduce((sum, item) => sum + weigh(item) + ITEM_HEAP_BYTES, 0));
     } catch (error) {
       pool.writes.rejected++;
       throw error;
