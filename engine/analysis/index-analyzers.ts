@@ -1,4 +1,4 @@
-import { illegalArgument } from '../base/errors.ts';
+import { illegalArgument, type SherdError } from '../base/errors.ts';
 import { isJsonObject, type JsonObject, type JsonValue, ownValue } from '../base/json.ts';
 import { describeJson, ObjectReader } from '../base/object-reader.ts';
 import { type Settings, splitList } from '../base/setting.ts';
@@ -7,6 +7,7 @@ import {
   ANALYZERS,
   type Catalogue,
   CHAR_FILTERS,
+  FILTER_PRESETS,
   KEYWORD,
   NORMALIZERS,
   TOKEN_FILTERS,
@@ -17,6 +18,8 @@ import { ANALYSIS_PREFIX } from './settings.ts';
 
 const KINDS = ['char_filter', 'tokenizer', 'filter', 'analyzer', 'normalizer'] as const;
 type Kind = (typeof KINDS)[number];
+
+const MAX_COMPONENTS = 100;
 
 /** Components by name, or defined in place as `_analyze` allows. Without a tokenizer, they make a normalizer. */
 export interface Recipe {
@@ -42,7 +45,7 @@ export class IndexAnalyzers {
     const defined = (kind: Kind): string[] => [...(this.#definitions.get(kind)?.keys() ?? [])];
     for (const name of defined('char_filter')) this.#component('char_filter', name, CHAR_FILTERS, { settings });
     for (const name of defined('tokenizer')) this.#component('tokenizer', name, TOKENIZERS, { settings });
-    for (const name of defined('filter')) this.#filter(name, { tokenizer: KEYWORD });
+    for (const name of defined('filter')) this.#chain([name], { tokenizer: KEYWORD }, { left: MAX_COMPONENTS });
     for (const name of defined('analyzer')) this.get(name);
     for (const name of defined('normalizer')) this.normalizer(name);
   }
@@ -73,11 +76,11 @@ export class IndexAnalyzers {
   }
 
   assemble(recipe: Recipe): Pipeline {
+    if (recipe.charFilters.length > MAX_COMPONENTS) throw tooManyComponents();
     const context = { settings: this.#settings };
     const charFilters = recipe.charFilters.map((part) => this.#component('char_filter', part, CHAR_FILTERS, context));
     const tokenizer = this.#component('tokenizer', recipe.tokenizer ?? 'keyword', TOKENIZERS, context);
-    let filters: Named<TokenFilter>[] = [];
-    for (const part of recipe.filters) filters = [...filters, this.#filter(part, { charFilters, tokenizer, filters })];
+    const filters = this.#chain(recipe.filters, { charFilters, tokenizer }, { left: MAX_COMPONENTS });
     if (recipe.tokenizer === undefined) {
       const charFilter = charFilters.find(({ component }) => !component.normalizes);
       if (charFilter) throw illegalArgument(`Custom normalizer may not use char filter [${charFilter.name}]`);
@@ -100,8 +103,17 @@ export class IndexAnalyzers {
     return cache.get(name);
   }
 
-  #filter(part: JsonValue, upstream: Pipeline): Named<TokenFilter> {
-    return this.#component('filter', part, TOKEN_FILTERS, { settings: this.#settings, upstream });
+  /** A multiplexer builds chains of its own, and may name itself: all of them draw on one `allowance`. */
+  #chain(parts: readonly JsonValue[], before: Pipeline, allowance: { left: number }): Named<TokenFilter>[] {
+    const filters: Named<TokenFilter>[] = [];
+    for (const part of parts) {
+      if (--allowance.left < 0) throw tooManyComponents();
+      const upstream = { ...before, filters: [...(before.filters ?? []), ...filters] };
+      const chain = (names: readonly string[]): TokenFilter[] =>
+        this.#chain(names, upstream, allowance).map(({ component }) => component);
+      filters.push(this.#component('filter', part, TOKEN_FILTERS, { settings: this.#settings, upstream, chain }));
+    }
+    return filters;
   }
 
   #component<T, Context>(kind: Kind, part: JsonValue, catalogue: Catalogue<T, Context>, context: Context): Named<T> {
@@ -110,7 +122,8 @@ export class IndexAnalyzers {
     }
     const definition = typeof part === 'string' ? this.#definitions.get(kind)?.get(part) : part;
     const name = typeof part === 'string' ? part : `__anonymous__${part.type ?? ''}`;
-    const options = new ObjectReader(definition ?? { type: name }, name, 'illegal_argument_exception');
+    const preset = kind === 'filter' ? ownValue(FILTER_PRESETS, name) : undefined;
+    const options = new ObjectReader(definition ?? { type: name, ...preset }, name, 'illegal_argument_exception');
     const type = options.string('type');
     if (type === undefined) throw illegalArgument(`${kind} [${name}] must specify a type`);
     const factory = ownValue(catalogue, type);
@@ -123,6 +136,12 @@ export class IndexAnalyzers {
     options.finish();
     return { name, component };
   }
+}
+
+function tooManyComponents(): SherdError {
+  return illegalArgument(
+    `an analyzer may have [${MAX_COMPONENTS}] char filters and as many token filters, and no multiplexer may hold itself`,
+  );
 }
 
 function readRecipe(kind: Kind, name: string, definition: JsonObject): Recipe {

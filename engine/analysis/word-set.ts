@@ -54,6 +54,7 @@ export function readStopwords(options: ObjectReader, fallback: readonly string[]
 function namedList(name: string): string[] {
   if (name === '_none_') return [];
   if (name === '_english_') return ENGLISH.split(' ');
+  if (name === '_cjk_') return `${ENGLISH.replace(' an ', ' ')} s t www`.split(' ');
   otherLanguages ??= new Map(
     readFileSync(new URL('languages/stop-words.txt', import.meta.url), 'utf8')
       .matchAll(/^(_\w+_) (.*)$/gm)

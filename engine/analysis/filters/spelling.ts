@@ -1,5 +1,5 @@
 import { illegalArgument } from '../../base/errors.ts';
-import { asInteger, asNumber, describeJson, type ObjectReader } from '../../base/object-reader.ts';
+import type { ObjectReader } from '../../base/object-reader.ts';
 import { normalizingFilter, type TokenFilter, termFilter } from '../components.ts';
 import { lazyLibrary } from '../lazy-library.ts';
 import { WHITESPACE } from '../tokenizers/character-classes.ts';
@@ -90,18 +90,3 @@ export const germanNormalizationFilter = normalizingFilter((term) =>
     .replace(/(?<=[ao]|(?<![aeiouyqäöü])u)e/g, '')
     .replace(/[äöüß]/g, (letter) => (letter === 'ß' ? 'ss' : letter.normalize('NFD')[0])),
 );
-
-/** Nothing in Sherd reads a payload, so it is checked and dropped. */
-export function delimitedPayloadFilter(options: ObjectReader): TokenFilter {
-  const [delimiter = '|'] = options.string('delimiter') ?? '';
-  const encoding = options.choice('encoding', ['float', 'int', 'identity']) ?? 'float';
-  return termFilter((term) => {
-    const at = term.indexOf(delimiter);
-    if (at < 0) return term;
-    const payload = term.slice(at + delimiter.length);
-    if (encoding !== 'identity' && (encoding === 'int' ? asInteger : asNumber)(payload) === undefined) {
-      throw illegalArgument(`the payload of ${describeJson(term)} is not of the encoding [${encoding}]`);
-    }
-    return term.slice(0, at);
-  });
-}

@@ -1,8 +1,10 @@
 import type { ObjectReader } from '../../base/object-reader.ts';
 import type { Tokenizer } from '../components.ts';
+import { unescaped } from '../escapes.ts';
+import { lowercaseFilter } from '../filters/lowercase.ts';
 import type { Token } from '../token.ts';
 import { asciiScanner, readMaxTokenLength } from './ascii-scanner.ts';
-import { WHITESPACE } from './character-classes.ts';
+import { anyOf, characterClass, WHITESPACE } from './character-classes.ts';
 
 export function whitespaceTokenizer(options: ObjectReader): Tokenizer {
   return runTokenizer((character) => !WHITESPACE.test(character), readMaxTokenLength(options));
@@ -10,6 +12,27 @@ export function whitespaceTokenizer(options: ObjectReader): Tokenizer {
 
 export function letterTokenizer(): Tokenizer {
   return runTokenizer((character) => /\p{L}/v.test(character), 255);
+}
+
+export function lowercaseTokenizer(): Tokenizer {
+  const letters = letterTokenizer();
+  return { tokenize: (text, run) => lowercaseFilter.filter(letters.tokenize(text, run), run) };
+}
+
+export function charGroupTokenizer(options: ObjectReader): Tokenizer {
+  const entries = options.strings('tokenize_on_chars') ?? [];
+  const singles = entries
+    .filter((entry) => !characterClass(entry))
+    .map((entry) => {
+      const character = entry.length > 1 ? unescaped(entry) : entry;
+      if ([...character].length === 1) return character;
+      throw options.error(`[tokenize_on_chars] takes characters and classes of them, but has [${entry}]`);
+    });
+  const isSeparator = anyOf(
+    entries.flatMap((entry) => characterClass(entry) ?? []),
+    singles,
+  );
+  return runTokenizer((character) => !isSeparator(character), readMaxTokenLength(options));
 }
 
 /** Each run of word characters is a token, and is cut once it is `maxLength` units long. */

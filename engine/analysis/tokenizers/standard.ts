@@ -30,8 +30,18 @@ export function standardTokenizer(options: ObjectReader): Tokenizer {
   };
 }
 
+/** Something that stays whole although it has word breaks in it. */
+export interface SpecialToken {
+  readonly length: number;
+  readonly type: string;
+}
+
 /** No match looks further than `maxLength` units from its start, so a longer word comes out in pieces. */
-function segmentWords(text: string, maxLength: number): Token[] {
+export function segmentWords(
+  text: string,
+  maxLength: number,
+  specialAt?: (start: number, limit: number) => SpecialToken | undefined,
+): Token[] {
   const tokens: Token[] = [];
   for (let start = 0; start < text.length; ) {
     const limit = Math.min(text.length, start + maxLength);
@@ -47,13 +57,13 @@ function segmentWords(text: string, maxLength: number): Token[] {
       seen |= 1 << wordClass;
       if (state >= FIRST_ACCEPTING) [end, classes] = [at, seen];
     }
-    const emojiEnd = start + emojiLength(text, start, limit);
-    if (end === start && emojiEnd === start) {
+    const special = specialAt?.(start, limit) ?? emojiAt(text, start, limit);
+    if (end === start && !special) {
       start = skipUnmatched(text, start, maxLength);
       continue;
     }
-    const type = emojiEnd >= end ? '<EMOJI>' : tokenType(classes);
-    end = Math.max(end, emojiEnd);
+    const type = special && start + special.length >= end ? special.type : tokenType(classes);
+    end = Math.max(end, start + (special?.length ?? 0));
     tokens.push({ term: text.slice(start, end), type, position: tokens.length, start, end });
     start = end;
   }
@@ -66,10 +76,10 @@ function leadingClass(codePoint: number): number {
   return wordClass === EXTEND && COMPLEX_CONTEXT.test(String.fromCodePoint(codePoint)) ? SOUTHEAST_ASIAN : wordClass;
 }
 
-function emojiLength(text: string, start: number, limit: number): number {
-  if (text.charCodeAt(start) < 0xa9 && !(text.charCodeAt(start + 1) >= 0xa9)) return 0;
+function emojiAt(text: string, start: number, limit: number): SpecialToken | undefined {
+  if (text.charCodeAt(start) < 0xa9 && !(text.charCodeAt(start + 1) >= 0xa9)) return undefined;
   EMOJI.lastIndex = 0;
-  return EMOJI.exec(text.slice(start, limit))?.[0].length ?? 0;
+  return EMOJI.test(text.slice(start, limit)) ? { length: EMOJI.lastIndex, type: '<EMOJI>' } : undefined;
 }
 
 /** Passes one character; or of a run of connectors, all that are too far from its end to begin a word. */

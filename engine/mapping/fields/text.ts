@@ -110,6 +110,12 @@ function resolveAnalyzers({ options, analyzers }: FieldSpec): FieldAnalyzers {
     return analyzer;
   };
   const index = parameterValue(ANALYZER, options);
+  const searchOnly = named(index).filters.filter(({ component }) => component.searchOnly);
+  if (searchOnly.length > 0) {
+    throw illegalArgument(
+      `analyzer [${index}] contains filters [${searchOnly.map(({ name }) => name)}] that are not allowed to run in index time mode.`,
+    );
+  }
   const search =
     parameterValue(SEARCH_ANALYZER, options) ??
     (index === 'default' && analyzers.defines('default_search') ? 'default_search' : index);
