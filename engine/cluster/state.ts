@@ -67,7 +67,7 @@ export interface IndexMetadata extends IndexHistory {
   readonly shards: readonly ShardMetadata[];
   /** Its `read_only_allow_delete` block was set because of a full disk, and so lifts by itself. */
   readonly flooded?: boolean;
-  /** The version of the state that last raised a fence on it. Names that were resolved before must be resolved again. */
+  /** The version of the state that last fenced it for a cutover, or rolled it over. Earlier requests resolve their names again. */
   readonly fencedIn?: number;
   readonly lastCutover?: Cutover;
 }
@@ -75,8 +75,8 @@ export interface IndexMetadata extends IndexHistory {
 export interface Tombstone {
   readonly index: string;
   readonly deletedAt: number;
-  /** The version of the state in which a cutover last took documents from it. */
-  readonly cutOverIn?: number;
+  /** As the index had it. */
+  readonly fencedIn?: number;
 }
 
 export type Answer = { readonly result: unknown } | { readonly error: ErrorRecord };
@@ -160,6 +160,11 @@ export function emptyState(clusterName: string, clusterId: string): ClusterState
   };
 }
 
+/** The version that a command's changes will be committed in. */
+export function nextVersion({ version }: ClusterState): number {
+  return version + 1;
+}
+
 export function withEntry<Name extends CollectionName>(
   state: ClusterState,
   name: Name,
@@ -182,10 +187,9 @@ export function withIndex(state: ClusterState, index: IndexMetadata): ClusterSta
 }
 
 /** Leaves a tombstone, which is what lets a node delete the index's files. */
-export function withoutIndex(state: ClusterState, index: IndexMetadata, now: number): ClusterState {
-  const { name, uuid, lastCutover } = index;
+export function withoutIndex(state: ClusterState, { name, uuid, fencedIn }: IndexMetadata, now: number): ClusterState {
   const tombstones = new Map([...state.tombstones].slice(1 - TOMBSTONES_KEPT));
-  tombstones.set(uuid, { index: name, deletedAt: now, cutOverIn: lastCutover?.swappedIn });
+  tombstones.set(uuid, { index: name, deletedAt: now, fencedIn });
   return { ...withoutEntry(withoutEntry(state, 'indices', name), 'routing', name), tombstones };
 }
 

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { sleep } from '../../engine/base/clock.ts';
+import { EMPTY_DEFINITION } from '../../engine/cluster/metadata/definition-json.ts';
 import { selectIndices } from '../../engine/cluster/metadata/resolve.ts';
 import { type BulkOptions, bulk } from '../../engine/coordinator/documents/bulk.ts';
 import { multiGet } from '../../engine/coordinator/documents/multi-get.ts';
@@ -244,6 +245,26 @@ describe('a shard that moves', () => {
     snapshot.release();
     await clock.until(() => primary.disk.list('/indices').length === 0, 1_000);
   });
+});
+
+test('a write that a rollover overtakes goes to the new index, though the old one is blocked', async () => {
+  const world = new World(1);
+  await world.start(2, { 'index.number_of_replicas': '0' });
+  const { clock, master, network, machines } = world;
+  await clock.run(
+    master.submit('updateAliases', { actions: [{ type: 'add', indices: [INDEX], aliases: ['logs'], metadata: {} }] }),
+  );
+  await world.settle();
+  const { promise: released, resolve: release } = Promise.withResolvers();
+  network.intercept = (_, serve) => released.then(serve);
+  const { node } = machines.find(({ copies }) => copies.size === 0);
+  const writing = bulk(node, [{ target: 'logs', write: { action: 'index', id: '1', source: Buffer.from('{}') } }]);
+  const rollover = { target: 'logs', newIndex: 'newer', conditions: [], definition: EMPTY_DEFINITION };
+  await clock.run(master.submit('rollover', rollover));
+  await clock.run(world.changeSettings({ 'index.blocks.write': 'true' }));
+  await world.settle();
+  release();
+  expect(await clock.run(writing)).toMatchObject([{ index: 'newer', written: { result: 'created' } }]);
 });
 
 test('a closed index serves nothing, and has all its writes when it opens again', async () => {

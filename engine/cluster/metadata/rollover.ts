@@ -1,7 +1,7 @@
 import { illegalArgument } from '../../base/errors.ts';
 import { ownValue } from '../../base/json.ts';
 import type { CommandContext, Outcome } from '../command.ts';
-import { type ClusterState, type IndexMetadata, settingsOf, withIndex } from '../state.ts';
+import { type ClusterState, type IndexMetadata, nextVersion, settingsOf, withIndex } from '../state.ts';
 import { checkBlocks } from './blocks.ts';
 import { addIndex, createIndex } from './create-index.ts';
 import { buildBackingIndex, withStream } from './data-streams.ts';
@@ -65,7 +65,9 @@ export function rollover(
     metConditions: Object.fromEntries(met.map(({ name, text }) => [name, text])),
   };
   const rollovers = [...(old.rollovers ?? []).filter((earlier) => earlier.target !== name), record];
-  return { state: withIndex(rolled.state, { ...(rolled.state.indices.get(old.name) ?? old), rollovers }), result };
+  // A policy may block the old index's writes in this very commit, so those on their way there are turned to the new.
+  const retired = { ...(rolled.state.indices.get(old.name) ?? old), rollovers, fencedIn: nextVersion(state) };
+  return { state: withIndex(rolled.state, retired), result };
 }
 
 /** The data stream or index that takes the target's writes. */

@@ -1,6 +1,6 @@
 import type { ShardId } from '../routing.ts';
-import { type ClusterState, withEntry, withIndex } from '../state.ts';
-import { hasLiveRunner, nextVersion, type ReindexJob } from './job.ts';
+import { type ClusterState, nextVersion, withEntry, withIndex } from '../state.ts';
+import { hasLiveRunner, type ReindexJob } from './job.ts';
 
 /*
  * A fence is a fact of the cluster state, so only a commit raises or ends one. It holds once each source primary has

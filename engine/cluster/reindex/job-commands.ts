@@ -3,8 +3,8 @@ import { type ErrorRecord, illegalArgument, SherdError, toErrorRecord } from '..
 import type { CommandContext } from '../command.ts';
 import { autoCreate } from '../metadata/auto-create.ts';
 import { checkBlocks } from '../metadata/blocks.ts';
-import { type ClusterState, withEntry, withoutEntry } from '../state.ts';
-import { isFinished, nextVersion, type ReindexJob } from './job.ts';
+import { type ClusterState, nextVersion, withEntry, withoutEntry } from '../state.ts';
+import { isFinished, type ReindexJob } from './job.ts';
 import { planReindex } from './plan.ts';
 
 export interface StartReindex extends Pick<ReindexJob, 'id' | 'definition' | 'requestsPerSecond' | 'isDedicated'> {

@@ -147,8 +147,3 @@ export function blockerOf({ reindexJobs }: ClusterState, job: ReindexJob): Reind
     .values()
     .find((other) => !isFinished(other) && comesFirst(other) && indicesOf(other).some((uuid) => own.has(uuid)));
 }
-
-/** The version that a command's changes will be committed in. */
-export function nextVersion({ version }: ClusterState): number {
-  return version + 1;
-}

@@ -2,8 +2,9 @@ import { type ErrorRecord, SherdError, toErrorRecord } from '../../base/errors.t
 import type { CommandContext } from '../command.ts';
 import { removeIndex } from '../metadata/index-commands.ts';
 import type { ClusterState } from '../state.ts';
+import { nextVersion } from '../state.ts';
 import { withFence, withFenceAborted } from './fence.ts';
-import { blockerOf, isFinished, type JobStamp, nextVersion, type ReindexJob } from './job.ts';
+import { blockerOf, isFinished, type JobStamp, type ReindexJob } from './job.ts';
 import { withJob, withJobFinished } from './job-commands.ts';
 import { planReindex } from './plan.ts';
 import { withAliasesSwapped, withTermsLifted } from './swap.ts';

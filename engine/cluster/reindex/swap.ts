@@ -5,8 +5,8 @@ import { checkBlocks } from '../metadata/blocks.ts';
 import { removeIndex } from '../metadata/index-commands.ts';
 import { hidden, movedTo } from '../metadata/settings.ts';
 import { filterSettings } from '../metadata/settings-json.ts';
-import { type ClusterState, type IndexMetadata, withIndex } from '../state.ts';
-import { nextVersion, type PlannedIndex, type ReindexJob, type ReindexPlan } from './job.ts';
+import { type ClusterState, type IndexMetadata, nextVersion, withIndex } from '../state.ts';
+import type { PlannedIndex, ReindexJob, ReindexPlan } from './job.ts';
 import { membersOf, movedAlias } from './plan.ts';
 
 /** More failovers than the source will see while it is copied. */

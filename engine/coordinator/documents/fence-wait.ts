@@ -17,7 +17,7 @@ export interface FencedCall<Reply> {
   readonly resolveAgain: (timeout: number) => Promise<Reply>;
 }
 
-/** Calls a shard, unless a cutover has fenced it off: the request then waits here until the fence ends, either way. */
+/** Calls a shard, unless a cutover or a rollover has fenced it off: the request then waits here for the outcome. */
 export async function pastAnyFence<Reply>({ cluster, clock }: RoutingContext, call: FencedCall<Reply>): Promise<Reply> {
   const { state, shardId, timeout = DEFAULT_TIMEOUT } = call;
   const began = clock.elapsed();
@@ -28,12 +28,12 @@ export async function pastAnyFence<Reply>({ cluster, clock }: RoutingContext, ca
   try {
     if (!isFenced(state, shardId)) return await call.send(state.version, onDoubt);
   } catch (error) {
-    // This node, or the call, may have been so slow that the cutover has deleted its source by now.
-    const cutOverIn = cluster.state.tombstones.get(shardId.uuid)?.cutOverIn ?? 0;
-    const isCleanedUp = isError(error, 'index_not_found_exception') && cutOverIn > state.version;
+    // This node, or the call, may have been so slow that the index has been left behind and deleted by now.
+    const fencedIn = cluster.state.tombstones.get(shardId.uuid)?.fencedIn ?? 0;
+    const isCleanedUp = isError(error, 'index_not_found_exception') && fencedIn > state.version;
     if (!isCleanedUp && !isError(error, 'shard_fenced_exception')) throw error;
     if (isCleanedUp && isInDoubt) {
-      const reason = `${shardName(shardId)} was cut over and deleted before it told whether it had taken the write`;
+      const reason = `${shardName(shardId)} was replaced and deleted before it told whether it had taken the write`;
       throw new SherdError('unavailable_shards_exception', reason);
     }
   }

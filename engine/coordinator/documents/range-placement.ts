@@ -1,4 +1,4 @@
-import { fromErrorRecord } from '../../base/errors.ts';
+import { fromErrorRecord, isError } from '../../base/errors.ts';
 import { partitioningOf, rangeOfShard, shardOfSource } from '../../cluster/metadata/range-routing.ts';
 import type { IndexMetadata } from '../../cluster/state.ts';
 import { wouldMove } from '../../mapping/partition-value.ts';
@@ -30,7 +30,12 @@ export async function shardsHolding(
       if (result.found) holders.getOrInsert(items[at].id, []).push(shard);
     }
   };
-  if (items.length > 0) await Promise.all(index.shards.keys().map(ask));
+  try {
+    if (items.length > 0) await Promise.all(index.shards.keys().map(ask));
+  } catch (error) {
+    // A write finds that out for itself, and whether its documents have moved.
+    if (!isError(error, 'index_not_found_exception')) throw error;
+  }
   return holders;
 }
 

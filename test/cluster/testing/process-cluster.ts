@@ -1,6 +1,6 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
@@ -8,7 +8,7 @@ import { restClient } from '../../testing/client.ts';
 import { startProxy } from './tcp-proxy.ts';
 
 const MAIN = join(import.meta.dirname, '../../../cli/main.ts');
-const FULL_DISK = new URL('full-disk.ts', import.meta.url).href;
+const PRELOADS = ['full-disk.ts', 'held-step.ts'].flatMap((file) => ['--import', new URL(file, import.meta.url).href]);
 
 /** One `sherd master` or `sherd node`, which can be killed and started again on the same data. */
 class SherdProcess {
@@ -27,8 +27,8 @@ class SherdProcess {
   }
 
   async start() {
-    const options = { silent: true, execArgv: ['--import', FULL_DISK] };
-    const env = { ...process.env, FULL_DISK_MARKER: this.fullDiskMarker };
+    const options = { silent: true, execArgv: PRELOADS };
+    const env = { ...process.env, FULL_DISK_MARKER: this.fullDiskMarker, HELD_STEP_MARKER: join(this.data, '../held') };
     const child = fork(MAIN, [...this.args, '--data', this.data, '--port', '0'], { ...options, env });
     this.child = child;
     this.exited = once(child, 'close').then(() => Object.assign(this, { port: undefined, transportPort: undefined }));
@@ -76,6 +76,12 @@ export class ProcessCluster {
     await Promise.all([this.master, ...this.nodes].map((process) => process.stop()));
     for (const proxy of this.nodes.flatMap(({ proxies }) => proxies)) proxy.close();
     rmSync(this.folder, { recursive: true, force: true });
+  }
+
+  /** No live reindex takes this step until another is held instead. */
+  holdStep(step) {
+    writeFileSync(join(this.folder, 'held.new'), step);
+    renameSync(join(this.folder, 'held.new'), join(this.folder, 'held'));
   }
 
   /** Waits until every node has joined, every copy is started, and each node knows it. */

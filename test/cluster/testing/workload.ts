@@ -10,7 +10,7 @@ const LONGEST_WAIT = 60_000;
 const ABSENT = null;
 
 /**
- * Clients that write, delete, compare-and-set, read and search through random nodes, and keep a record of what they
+ * Clients that write, update, delete, compare-and-set, read and search through random nodes, and keep a record of what they
  * were told. A request with no clear answer may take effect at any later time, so its document is left alone after it.
  */
 export class Workload {
@@ -83,7 +83,8 @@ export class Workload {
 
   async #readEveryCopy() {
     const { rest } = this.cluster.nodes[0];
-    const copies = await this.cluster.copies(this.index);
+    const reached = (await rest.get(`/${this.index}/_search_shards`)).shards.map(([{ shard }]) => shard);
+    const copies = (await this.cluster.copies(this.index)).filter(({ shard }) => reached.includes(shard));
     const read = async ({ shard, node }) => {
       const hits = [];
       for (let page = [undefined]; page.length > 0; hits.push(...page)) {
@@ -116,9 +117,7 @@ export class Workload {
     for (let writes = 0; writes < WRITES_A_DOCUMENT && this.#running; writes++) {
       const value = current !== ABSENT && this.random.chance(0.3) ? ABSENT : this.#serial++;
       this.#documents.set(id, [current, value]);
-      const reply = await (value === ABSENT
-        ? this.#send('DELETE', `_doc/${id}`, undefined, [200, 404])
-        : this.#send('PUT', `_doc/${id}`, { ...this.fields, id, value }, [200, 201]));
+      const reply = await this.#write(id, current, value);
       if (!reply) return;
       const result = value === ABSENT ? 'deleted' : current === ABSENT ? 'created' : 'updated';
       if (reply.result !== result) this.#violations.push({ id, expected: result, reply });
@@ -128,6 +127,16 @@ export class Workload {
     }
     const read = await this.#send('GET', `_doc/${id}`, undefined, [200, 404]);
     if (read && (read._source?.value ?? ABSENT) !== current) this.#violations.push({ id, expected: current, read });
+  }
+
+  #write(id, current, value) {
+    if (value === ABSENT) return this.#send('DELETE', `_doc/${id}`, undefined, [200, 404]);
+    if (current === ABSENT || this.random.chance(0.5)) {
+      return this.#send('PUT', `_doc/${id}`, { ...this.fields, id, value }, [200, 201]);
+    }
+    // This gives another value if it is applied twice, or to an older document.
+    const script = { source: 'ctx._source.value += params.by', params: { by: value - current } };
+    return this.#send('POST', `_update/${id}`, { script }, [200]);
   }
 
   async #compareAndSet() {
@@ -151,6 +160,7 @@ export class Workload {
   async #send(method, path, body, clearStatuses) {
     await pause(this.pace);
     const node = this.random.pick(this.targets);
+    let isAnswered = false;
     try {
       const reply = await fetch(`http://127.0.0.1:${node.port}/${this.index}/${path}`, {
         method,
@@ -159,10 +169,11 @@ export class Workload {
         signal: AbortSignal.timeout(this.patience),
       });
       const json = await reply.json();
+      isAnswered = true;
       if (clearStatuses.includes(reply.status) && (!json.error || reply.status === 409)) return json;
       throw new Error(JSON.stringify(json));
     } catch (error) {
-      this.failures.push({ node: node.name, method, path, error: error.message });
+      this.failures.push({ node: node.name, method, path, isAnswered, error: error.message });
       return undefined;
     }
   }
@@ -170,6 +181,11 @@ export class Workload {
 
 export function createWorkloadIndex({ nodes: [{ rest }] }, index, shards) {
   const settings = { number_of_shards: shards, number_of_replicas: 1, refresh_interval: '200ms' };
-  const properties = { id: { type: 'keyword' }, value: { type: 'long' }, tokens: { type: 'long' } };
+  const properties = {
+    id: { type: 'keyword' },
+    tenant: { type: 'keyword' },
+    value: { type: 'long' },
+    tokens: { type: 'long' },
+  };
   return rest.put(`/${index}`, { settings, mappings: { properties } });
 }
