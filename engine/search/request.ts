@@ -4,6 +4,7 @@ import type { GeoPoint } from '../mapping/geo-point.ts';
 import type { Script } from '../script/script.ts';
 import type { Aggregations } from './aggregations/aggregation.ts';
 import type { Ruler } from './geo/distance.ts';
+import type { FieldHighlight } from './highlight/request.ts';
 import type { Query } from './query/query.ts';
 
 /** Everything in this file is plain data. */
@@ -58,6 +59,7 @@ export interface FetchRequest {
   readonly docValueFields?: readonly FieldRequest[];
   readonly fields?: readonly FieldRequest[];
   readonly scriptFields?: readonly ScriptField[];
+  readonly highlight?: readonly FieldHighlight[];
   readonly version?: boolean;
   readonly seqNoPrimaryTerm?: boolean;
   readonly explain?: boolean;

@@ -9,6 +9,9 @@ export const MAX_RESCORE_WINDOW = integerSetting('index.max_rescore_window', 10_
 export const MAX_DOC_VALUE_FIELDS = integerSetting('index.max_docvalue_fields_search', 100, 'dynamic');
 export const MAX_SCRIPT_FIELDS = integerSetting('index.max_script_fields', 32, 'dynamic');
 export const MAX_SLICES = integerSetting('index.max_slices_per_scroll', 1024, 'dynamic', { min: 1 });
+export const MAX_ANALYZED_OFFSET = integerSetting('index.highlight.max_analyzed_offset', 1_000_000, 'dynamic', {
+  min: 1,
+});
 export const FILTER_CACHE_ENABLED = booleanSetting('index.queries.cache.enabled', true, 'static');
 
 export const DEFAULT_SEARCH_TIMEOUT = durationSetting('search.default_search_timeout', '-1', 'dynamic');
@@ -22,6 +25,7 @@ export const indexSettings: readonly Setting<unknown>[] = [
   MAX_DOC_VALUE_FIELDS,
   MAX_SCRIPT_FIELDS,
   MAX_SLICES,
+  MAX_ANALYZED_OFFSET,
   FILTER_CACHE_ENABLED,
   ...query.indexSettings,
 ];

@@ -1,5 +1,6 @@
 import { stringifyJson } from '../../base/json.ts';
 import { type Explanation, explanationJson } from '../explanation.ts';
+import { highlightStep } from '../highlight/highlight-step.ts';
 import { runQuery } from '../query-phase.ts';
 import type { Rescoring } from '../rescore.ts';
 import type { RankedDocs } from '../result.ts';
@@ -26,6 +27,7 @@ const FETCH_STEPS: readonly FetchStep[] = [
   versionStep,
   sourceStep,
   fieldsStep,
+  highlightStep,
   sortStep,
   matchedQueriesStep,
   explainStep,

@@ -2,6 +2,7 @@ import { illegalArgument } from '../../base/errors.ts';
 import { isJsonObject, type JsonValue, jsonEntries } from '../../base/json.ts';
 import { asBoolean, ObjectReader } from '../../base/object-reader.ts';
 import { parseScript } from '../../script/script.ts';
+import { parseHighlight } from '../highlight/parse-highlight.ts';
 import type { Collapse, FetchRequest, FieldRequest, HitsRequest, InnerHitsRequest, ScriptField } from '../request.ts';
 import { parseSorts } from './sort.ts';
 
@@ -60,6 +61,7 @@ function readFetchRequest(reader: ObjectReader): FetchRequest {
     docValueFields: reader.list('docvalue_fields')?.map((field) => parseFieldRequest(field, 'docvalue_fields')),
     fields: reader.list('fields')?.map((field) => parseFieldRequest(field, 'fields')),
     scriptFields: scriptFields && jsonEntries(scriptFields).map(([name, field]) => parseScriptField(name, field)),
+    highlight: parseHighlight(reader.value('highlight')),
     version: reader.boolean('version'),
     seqNoPrimaryTerm: reader.boolean('seq_no_primary_term'),
     explain: reader.boolean('explain'),

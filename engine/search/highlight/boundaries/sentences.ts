@@ -1,0 +1,101 @@
+import { classifier, Segmenter, widthOf } from './segmenter.ts';
+
+// Sentences as Java's `BreakIterator` finds them, since those are the fragments that Elasticsearch's users know. Unlike
+// in UAX #29, a line break ends none. `!` and `?` always do; a period does if what follows looks like a new start.
+
+const UPPER = 0;
+const LOWER = 1;
+
+const classOf = classifier([
+  /(?!\p{Ll})\p{L}/u,
+  /\p{Ll}/u,
+  /[\p{N},]/u,
+  /[\t\n\f\r\u2028\p{Zs}]/u,
+  /[.．]/,
+  /[!?。！？]/,
+  /["']/,
+  /[\p{Pe}\p{Pf}]/u,
+  /\u2029/,
+  /[।॥]/,
+  /[\p{Mn}\p{Me}\p{Cf}]/u,
+]);
+
+/** The characters that can end a sentence. */
+const ENDINGS = /[.．!?。！？\u2029।॥]/g;
+
+// After a period, the break would fall behind the last character read in one of the first four states.
+const DOT = 0;
+const DOT_QUOTE = 1;
+const GAP = 2;
+const WIDE_GAP = 3;
+// Marks that may open the next sentence, such as a bracket or a bullet. One that stands alone cuts the period off.
+const MARKS = 4;
+const LONE_MARK = 5;
+// The sentence is over, and takes what trails it.
+const BANG = 6;
+const BANG_GAP = 7;
+const DANDA_GAP = 8;
+const OVER = 9;
+const TEXT = 10;
+// Outcomes.
+const BREAK = 11;
+const STOP = 12;
+
+// biome-ignore format: a table
+const MOVES = [
+  // upper lower  1 ,   space      .     ! ?   " '        ) ]   U+2029  danda      ignored    other
+  [TEXT,  TEXT,  TEXT, GAP,       DOT,  BANG, DOT_QUOTE, DOT,  OVER,   MARKS,     DOT,       MARKS],     // DOT
+  [BREAK, BREAK, TEXT, GAP,       DOT,  BANG, DOT_QUOTE, DOT,  OVER,   LONE_MARK, DOT_QUOTE, LONE_MARK], // DOT_QUOTE
+  [BREAK, TEXT,  TEXT, WIDE_GAP,  DOT,  BANG, MARKS,     TEXT, OVER,   MARKS,     GAP,       MARKS],     // GAP
+  [BREAK, BREAK, TEXT, WIDE_GAP,  DOT,  BANG, LONE_MARK, TEXT, OVER,   LONE_MARK, WIDE_GAP,  LONE_MARK], // WIDE_GAP
+  [BREAK, BREAK, TEXT, TEXT,      DOT,  BANG, MARKS,     TEXT, OVER,   MARKS,     MARKS,     MARKS],     // MARKS
+  [BREAK, BREAK, STOP, STOP,      STOP, STOP, MARKS,     STOP, STOP,   MARKS,     LONE_MARK, MARKS],     // LONE_MARK
+  [STOP,  STOP,  STOP, BANG_GAP,  BANG, BANG, BANG,      BANG, OVER,   STOP,      BANG,      STOP],      // BANG
+  [STOP,  STOP,  STOP, BANG_GAP,  STOP, STOP, STOP,      STOP, OVER,   STOP,      BANG_GAP,  STOP],      // BANG_GAP
+  [STOP,  STOP,  STOP, DANDA_GAP, STOP, STOP, STOP,      STOP, STOP,   STOP,      DANDA_GAP, STOP],      // DANDA_GAP
+  [STOP,  STOP,  STOP, STOP,      STOP, STOP, STOP,      STOP, STOP,   STOP,      OVER,      STOP],      // OVER
+  [TEXT,  TEXT,  TEXT, TEXT,      DOT,  BANG, TEXT,      TEXT, OVER,   DANDA_GAP, TEXT,      TEXT],      // TEXT
+];
+
+/** About a sentence's length. */
+const FIRST_LOOK_BACK = 192;
+
+export class Sentences extends Segmenter {
+  protected next(from: number): number {
+    const { text } = this;
+    for (let at = from; ; ) {
+      ENDINGS.lastIndex = at;
+      if (!ENDINGS.test(text)) return text.length;
+      at = ENDINGS.lastIndex - 1;
+      let settled = Math.max(at, from + 1);
+      let proposed = settled;
+      let state = TEXT;
+      do {
+        if (at === text.length) return state <= WIDE_GAP ? at : settled;
+        const codePoint = text.codePointAt(at) as number;
+        state = MOVES[state][classOf(codePoint)];
+        at += widthOf(codePoint);
+        if (state === BREAK) return proposed;
+        if (state === STOP) return settled;
+        if (state <= WIDE_GAP) proposed = at;
+        else if (state >= BANG) settled = at;
+      } while (state !== TEXT);
+    }
+  }
+
+  /** Whatever came before a letter, the rules go on from it in the same way. */
+  protected anchor(floor: number, offset: number): number {
+    for (let distance = FIRST_LOOK_BACK; offset - distance > floor; distance *= 4) {
+      let letter = offset - distance;
+      while (letter < offset && !isLetter(this.text.charCodeAt(letter))) letter++;
+      const boundary = this.next(letter);
+      if (letter < offset && boundary <= offset) return boundary;
+    }
+    return floor;
+  }
+}
+
+function isLetter(unit: number): boolean {
+  const kind = classOf(unit);
+  return kind === UPPER || kind === LOWER;
+}
