@@ -14,9 +14,9 @@ export interface DevCluster extends AsyncDisposable {
 }
 
 /** Runs `sherd dev` on free ports, in a temporary folder that goes when the cluster does. */
-export async function startDevCluster(): Promise<DevCluster> {
+export async function startDevCluster(restartDelay = '1s'): Promise<DevCluster> {
   const data = mkdtempSync(join(tmpdir(), 'sherd-bench-'));
-  const args = [LAUNCHER, 'dev', '--port', '0', '--data', data, '--restart-delay', '1s'];
+  const args = [LAUNCHER, 'dev', '--port', '0', '--data', data, '--restart-delay', restartDelay];
   const dev = spawn(process.execPath, args, { stdio: ['ignore', 'pipe', 'inherit'] });
   const exited = once(dev, 'close').finally(() => rmSync(data, { recursive: true, force: true }));
   const urls = await new Promise<string[]>((resolve, reject) => {

@@ -33,10 +33,10 @@ export class Guard {
     this.#limit = timeout < 0 ? Number.POSITIVE_INFINITY : (runtime.startedAt ?? runtime.elapsed()) + timeout;
   }
 
-  /** Runs work whose results are of use even if the time limit ends it early. Other work can only be cancelled. */
-  whileTimeLasts(work: () => void): void {
+  /** Runs work that the time limit, `grace` milliseconds late, may end early. Other work can only be cancelled. */
+  whileTimeLasts(work: () => void, grace = 0): void {
     const outer = this.#deadline;
-    this.#deadline = this.#limit;
+    this.#deadline = this.#limit + grace;
     try {
       this.#checkTime();
       work();

@@ -52,7 +52,9 @@ function compareHits(request, ours, theirs): string | undefined {
 }
 
 function essentials({ _id, _nested, _score, _source, _version, sort, fields, matched_queries, inner_hits = {} }) {
-  const inner = Object.values(inner_hits).map(({ hits }) => [hits.total, hits.hits.map(essentials)]);
+  const inner = Object.fromEntries(
+    Object.entries(inner_hits).map(([name, { hits }]) => [name, [hits.total, hits.hits.map(essentials)]]),
+  );
   return {
     _id,
     _nested,
@@ -75,6 +77,7 @@ function alikeIfMissing(value) {
 
 function compareJson(path: string, ours, theirs): string | undefined {
   if (ours && theirs && typeof ours === 'object' && typeof theirs === 'object') {
+    if (ours._index && theirs._index) return compareJson(path, essentials(ours), essentials(theirs));
     const keys = new Set([...Object.keys(ours), ...Object.keys(theirs)]);
     // OpenSearch gives some aggregations an empty `meta`.
     keys.delete('meta');

@@ -6,6 +6,7 @@ import { type RestClient, restClient } from '../testing/client.ts';
 import { startSherd } from '../testing/server.ts';
 import { findDifference, isFailure } from './compare.ts';
 import { Dice } from './dice.ts';
+import { withoutGeoShapes } from './geo-polygons.ts';
 import { takePages } from './pages.ts';
 import { randomSearch } from './requests.ts';
 import { Scenario } from './scenario.ts';
@@ -32,7 +33,8 @@ const options = new Command('test:differential')
 const tally = { compared: 0, withHits: 0, refused: 0, differences: 0 };
 
 async function compare(engines: readonly RestClient[], request) {
-  const [ours, theirs] = await Promise.all(engines.map((engine) => takePages(engine, options.index, request)));
+  const versions = [request, withoutGeoShapes(request)];
+  const [ours, theirs] = await Promise.all(engines.map((engine, at) => takePages(engine, options.index, versions[at])));
   return { theirs: theirs[0], difference: findDifference(request.body ?? {}, ours, theirs) };
 }
 
@@ -42,7 +44,9 @@ async function report(engines: readonly RestClient[], request: object, differenc
   const failsAlike = async (candidate: object) =>
     kindOf((await compare(engines, candidate)).difference) === kindOf(difference);
   const smallest = await shrink(request, failsAlike);
-  console.log(`\n${(await compare(engines, smallest)).difference}\n  ${JSON.stringify(smallest)}\n  replay: ${replay}`);
+  console.log(
+    `\n${(await compare(engines, smallest)).difference ?? `now and then: ${difference}`}\n  ${JSON.stringify(smallest)}\n  replay: ${replay}`,
+  );
 }
 
 function isDone(): boolean {

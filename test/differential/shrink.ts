@@ -13,7 +13,7 @@ function* smallerValues(value): Generator {
   } else if (Array.isArray(value)) {
     for (const index of value.keys()) yield value.toSpliced(index, 1);
     for (const [index, item] of value.entries()) yield* smallerValues(item).map((less) => value.with(index, less));
-  } else if (typeof value === 'object' && value !== null) {
+  } else if (typeof value === 'object' && value !== null && !value.geo_shape) {
     if (isQuery(value)) yield* innerQueries(value);
     for (const key of Object.keys(value))
       yield Object.fromEntries(Object.entries(value).filter(([kept]) => kept !== key));

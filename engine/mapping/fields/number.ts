@@ -97,7 +97,7 @@ export class IntegerField extends NumberField {
   }
 }
 
-/** The column holds doubles that have been rounded to the type's precision, and so are bounds before they are compared. */
+/** The column holds doubles that have been rounded to the type's precision, and so is a value that is looked for. */
 class FloatField extends NumberField {
   readonly #round: (value: number) => number;
 
@@ -118,10 +118,17 @@ class FloatField extends NumberField {
     return parseDouble(text);
   }
 
+  protected override valueMatch(value: FieldValue): ValueMatch {
+    const rounded = this.#round(parseDouble(String(value)));
+    return { kind: 'double_range', min: rounded, max: rounded };
+  }
+
+  /** As in Elasticsearch, a bound keeps 32 bits even for a `half_float`. */
   protected rangeMatch({ lower, upper, includeLower, includeUpper }: RangeBounds): ValueMatch {
     const edge = (bound: FieldValue | undefined, included: boolean, inward: 1 | -1): number => {
       if (bound === undefined) return inward * Number.NEGATIVE_INFINITY;
-      const value = this.#round(parseDouble(String(bound)));
+      const given = parseDouble(String(bound));
+      const value = this.type === 'double' ? given : Math.fround(given);
       return included ? value : nextDouble(value, inward);
     };
     const [min, max] = [edge(lower, includeLower, 1), edge(upper, includeUpper, -1)];

@@ -75,6 +75,8 @@ export interface Aggregator<Partial = unknown, Known extends Layout = Layout> {
 export interface PipelineOptions {
   /** The paths that it reads. */
   readonly paths: readonly string[];
+  /** Whether its histogram may not leave buckets out. */
+  readonly needsEveryBucket?: boolean;
 }
 
 /** A pipeline either adds an outcome beside the aggregation that it reads, or revises the buckets that it stands in. */

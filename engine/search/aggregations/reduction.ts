@@ -13,7 +13,8 @@ export interface BucketPartial {
 }
 
 export interface ShardAggregations {
-  readonly root: BucketPartial;
+  /** Absent where the shard ran out of time with nothing to show. */
+  readonly root: BucketPartial | undefined;
   /** By aggregation id. */
   readonly layouts: readonly (Layout | undefined)[];
   readonly maxBuckets: number;
@@ -23,7 +24,7 @@ export interface ShardAggregations {
 export function reduceAggregations(aggregations: Aggregations, shards: readonly ShardAggregations[]): string {
   const layouts = shards[0].layouts.map((_, id) => shards.map((shard) => shard.layouts[id]).reduce(widerLayout));
   const reduction = new Reduction(layouts, shards[0].maxBuckets);
-  const roots = shards.map((shard) => shard.root);
+  const roots = shards.flatMap((shard) => shard.root ?? []);
   return outcomesText(reduction.bucket(aggregations, roots).children);
 }
 

@@ -5,7 +5,10 @@ import type { Aggregations, Aggregator } from './aggregation.ts';
 import { AggregationScope, ShardRun } from './aggregation-scope.ts';
 import { AGGREGATION_TYPES } from './aggregation-types.ts';
 import { rootRows, rowsBetween } from './collect/rows.ts';
-import type { ShardAggregations } from './reduction.ts';
+import type { BucketPartial, ShardAggregations } from './reduction.ts';
+
+/** The milliseconds past a timeout that a shard may take to sum up what it has collected. */
+const FINISHING_GRACE = 25;
 
 /** Whether a shard that has no match still adds to the aggregations, so that it cannot be skipped. */
 export function needsEveryShard({ collecting }: Aggregations): boolean {
@@ -38,8 +41,12 @@ export class ShardAggregator {
 
   /** What has been collected, be it all or only what there was time for. */
   finish(): ShardAggregations {
-    const children = this.#aggregators.map((aggregator) => aggregator.partials([0])[0]);
-    return { root: { docCount: 0, children }, layouts: this.#run.layouts, maxBuckets: this.#run.maxBuckets };
+    const { search, layouts, maxBuckets } = this.#run;
+    let root: BucketPartial | undefined;
+    search.searcher.guard.whileTimeLasts(() => {
+      root = { docCount: 0, children: this.#aggregators.map((aggregator) => aggregator.partials([0])[0]) };
+    }, FINISHING_GRACE);
+    return { root, layouts, maxBuckets };
   }
 
   #pass(plan: Plan, end: number, aggregators: readonly Aggregator[]): void {

@@ -63,11 +63,16 @@ const BUCKETS: Record<string, Generator> = {
       shard_size: dice.option(4),
       order: dice.option({ _key: 'desc' }, { _count: 'asc' }, { m: 'desc' }),
       min_doc_count: dice.option(2),
-      include: family === 'keyword' ? dice.maybe(0.1, () => ({ partition: 1, num_partitions: 2 })) : undefined,
       missing: dice.maybe(0.2, () => value(dice)),
-      exclude: family === 'keyword' ? dice.option<unknown>('r.*', ['blue']) : undefined,
+      ...(family === 'keyword' &&
+        dice.option<object>(
+          { exclude: 'r.*' },
+          { exclude: ['blue'] },
+          { include: { partition: 1, num_partitions: 2 } },
+        )),
       collect_mode: dice.option('breadth_first'),
-      show_term_doc_count_error: dice.option(true),
+      // For a number, OpenSearch's error also counts shards that returned it.
+      show_term_doc_count_error: family === 'keyword' ? dice.option(true) : undefined,
     };
   },
   date_histogram: (dice, schema) => ({
@@ -104,7 +109,11 @@ const BUCKETS: Record<string, Generator> = {
     ranges: [{ to: '10.0.0.5' }, dice.pick([{ mask: '10.0.1.0/24' }, { from: '10.0.1.3' }])],
     keyed: dice.option(true),
   }),
-  auto_date_histogram: (dice, schema) => ({ field: schema.pick(dice, 'date').name, buckets: dice.option(1, 4, 30) }),
+  auto_date_histogram(dice, schema) {
+    // How often the peer counts a document with several dates in one bucket depends on when it widened its buckets.
+    const { name, multiValued } = schema.pick(dice, 'date');
+    return { field: multiValued ? SERIAL : name, buckets: dice.option(1, 4, 30) };
+  },
 };
 
 function composite(dice: Dice, schema: Schema): object {
@@ -128,7 +137,7 @@ function composite(dice: Dice, schema: Schema): object {
 }
 
 /** These read the metric `m` of each bucket. */
-function pipeline(dice: Dice, parent: string): object {
+function pipeline(dice: Dice, isSeries: boolean): object {
   const input = { buckets_path: 'm', gap_policy: dice.option('insert_zeros') };
   const scripted = { ...input, buckets_path: { m: 'm', n: '_count' } };
   const series = [
@@ -141,7 +150,7 @@ function pipeline(dice: Dice, parent: string): object {
     { bucket_selector: { ...scripted, script: 'params.m > params.n' } },
     { bucket_sort: { from: 1, size: 3 } },
     { bucket_sort: { sort: [{ m: 'desc' }, { _key: 'asc' }], gap_policy: input.gap_policy } },
-    ...(parent === 'date_histogram' ? series : []),
+    ...(isSeries ? series : []),
   ]);
 }
 
@@ -158,14 +167,15 @@ function randomAggregations(dice: Dice, schema: Schema, depth: number): object {
   }
   const [type, generate] = dice.pickSkewed(Object.entries(BUCKETS));
   const isList = type !== 'filter' && type !== 'missing';
+  const options = generate(dice, schema);
   const aggs = {
     m: { max: { field: schema.pick(dice, 'number').name, missing: 0 } },
     ...dice.maybe(0.6, () => randomAggregations(dice, schema, type === 'auto_date_histogram' ? 0 : depth - 1)),
-    p: isList ? dice.maybe(0.25, () => pipeline(dice, type)) : undefined,
+    p: isList ? dice.maybe(0.25, () => pipeline(dice, type === 'date_histogram' && !options.min_doc_count)) : undefined,
   };
   const sibling = dice.pick(['avg', 'min', 'max', 'sum', 'stats', 'percentiles'].map((name) => `${name}_bucket`));
   return {
-    a: { [type]: generate(dice, schema), aggs },
+    a: { [type]: options, aggs },
     s: isList ? dice.maybe(0.2, () => ({ [sibling]: { buckets_path: 'a>m' } })) : undefined,
   };
 }
@@ -183,7 +193,7 @@ export function addAggregations(dice: Dice, schema: Schema, request): object {
     () => ({ t: { terms: { field: 'tag' }, aggs: { topHits } } }),
     () => ({ t: { terms: { field: 'tag' } }, h: { date_histogram: timeGrid(dice, schema) } }),
   ];
-  return {
-    aggs: dice.maybe(0.4, () => (dice.chance(0.3) ? dice.pick(special)() : randomAggregations(dice, schema, 2))),
-  };
+  const aggs = dice.maybe(0.4, () => (dice.chance(0.3) ? dice.pick(special)() : randomAggregations(dice, schema, 2)));
+  // OpenSearch's shortcut for a lone cardinality pays no heed to `min_score`.
+  return request.min_score && aggs?.a?.cardinality ? {} : { aggs };
 }

@@ -10,7 +10,7 @@ function fieldSort(dice: Dice, schema: Schema): object {
   const options = {
     order: dice.option('asc', 'desc'),
     missing: dice.option('_first', '_last', isNumber ? value(dice) : '_first'),
-    mode: dice.option('min', 'max', ...(isNumber ? ['sum', 'avg', 'median'] : [])),
+    mode: dice.option('min', 'max', ...(isNumber ? ['sum', 'avg', inner ? 'avg' : 'median'] : [])),
     numeric_type: isNumber && name.endsWith('count') ? dice.maybe(0.1, () => 'double') : undefined,
     nested: inner && { path: NESTED, filter: dice.maybe(0.4, () => randomQuery(dice, inner, 0)) },
   };

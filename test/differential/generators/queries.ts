@@ -61,7 +61,12 @@ const COMPOUND_QUERIES: Record<string, CompoundGenerator> = {
 };
 
 export function randomQuery(dice: Dice, schema: Schema, depth = 2): object {
-  const common = { boost: dice.option(2, 0.25, 3.7), _name: dice.maybe(0.1, () => `q${dice.integer(0, 1e9)}`) };
+  // The peer also tries the names within a nested query on the parent, which `match_all` and `must_not` then match.
+  const isNested = schema.place.startsWith(NESTED);
+  const common = {
+    boost: dice.option(2, 0.25, 3.7),
+    _name: dice.maybe(isNested ? 0 : 0.1, () => `q${dice.integer(0, 1e9)}`),
+  };
   if (depth > 0 && dice.chance(0.45)) {
     const [type, generate] = dice.pickSkewed(Object.entries(COMPOUND_QUERIES));
     const body = generate(dice, schema, (innerSchema = schema) => randomQuery(dice, innerSchema, depth - 1));

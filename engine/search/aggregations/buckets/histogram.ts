@@ -1,10 +1,10 @@
-import { illegalArgument } from '../../../base/errors.ts';
+import { illegalArgument, validationFailed } from '../../../base/errors.ts';
 import type { ObjectReader } from '../../../base/object-reader.ts';
 import type { FieldValue } from '../../../mapping/field-type.ts';
 import { COLUMN_BLOCK } from '../../../segment/columns/column-reader.ts';
 import { readAtLeast, readValue } from '../../query/field-query.ts';
 import type { SearchSegment } from '../../search-segment.ts';
-import type { Aggregation, AggregationType, Aggregator, Layout } from '../aggregation.ts';
+import type { Aggregation, Aggregations, AggregationType, Aggregator, Layout } from '../aggregation.ts';
 import type { AggregationScope } from '../aggregation-scope.ts';
 import { DATES, NUMBERS, openSource } from '../values/open-source.ts';
 import { readValueOptions, readZonedValueOptions, type ValueOptions } from '../values/value-options.ts';
@@ -40,7 +40,7 @@ function histogramType(
       ...read(reader),
       order: readOrder(reader, children, BY_KEY),
       keyed: reader.boolean('keyed') ?? false,
-      minDocCount: readAtLeast(reader, 'min_doc_count', 0) ?? 0,
+      minDocCount: readMinDocCount(reader, children),
       extendedBounds: readBounds(reader.child('extended_bounds')),
       hardBounds: readBounds(reader.child('hard_bounds')),
     }),
@@ -67,6 +67,15 @@ export const dateHistogram = histogramType((reader) => ({
   ...readZonedValueOptions(reader),
   grid: readTimeGrid(reader),
 }));
+
+function readMinDocCount(reader: ObjectReader, { pipelines }: Aggregations): number {
+  const minDocCount = readAtLeast(reader, 'min_doc_count', 0) ?? 0;
+  const series = pipelines.find(({ options }) => options.needsEveryBucket);
+  if (minDocCount === 0 || !series) return minDocCount;
+  throw validationFailed(
+    `parent histogram of ${series.type} aggregation [${series.name}] must have min_doc_count of 0`,
+  );
+}
 
 function readBounds(reader: ObjectReader | undefined): Bounds<FieldValue> {
   const bounds = reader ? { min: readValue(reader, 'min'), max: readValue(reader, 'max') } : {};

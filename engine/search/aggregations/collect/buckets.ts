@@ -8,6 +8,9 @@ import { RowBuffer, type Rows, regrouped } from './rows.ts';
 /** In place of a bucket, for a row that falls in none. */
 export const NO_BUCKET = -1;
 
+/** What describing one bucket costs, in the guard's units. */
+const PARTIAL_COST = 32;
+
 /** The numbered buckets of one aggregator: their counts, and the sub-aggregators that their rows go on to. */
 export class Buckets {
   readonly children: readonly Aggregator[];
@@ -80,7 +83,12 @@ export class Buckets {
   ): T[][] {
     const partials = this.partials(groups.flat());
     let next = 0;
-    return groups.map((group) => group.map((bucket) => describe(partials[next++], bucket)));
+    return groups.map((group) =>
+      group.map((bucket) => {
+        this.#scope.searcher.guard.spend(PARTIAL_COST);
+        return describe(partials[next++], bucket);
+      }),
+    );
   }
 
   #replay(recording: Recording, buckets: readonly number[]): void {

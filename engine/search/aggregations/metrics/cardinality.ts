@@ -1,4 +1,5 @@
 import { illegalArgument } from '../../../base/errors.ts';
+import type { Guard } from '../../guard.ts';
 import type { Aggregation, AggregationType, Aggregator, Layout } from '../aggregation.ts';
 import type { AggregationScope } from '../aggregation-scope.ts';
 import { BucketTable } from '../collect/bucket-table.ts';
@@ -53,6 +54,7 @@ class CardinalityAggregator implements Aggregator<Sketch> {
   readonly layout: Layout = { shapes: [] };
   readonly #source: ValueSource;
   readonly #memory: MemoryBudget;
+  readonly #guard: Guard;
   readonly #threshold: number;
   /** Each bucket's first distinct values, by code. */
   readonly #seen: BucketTable;
@@ -64,6 +66,7 @@ class CardinalityAggregator implements Aggregator<Sketch> {
   constructor({ options, type }: Aggregation<Options>, scope: AggregationScope) {
     this.#source = openSource(options, ANY_VALUES, type, scope);
     this.#memory = scope.memory;
+    this.#guard = scope.searcher.guard;
     this.#threshold = options.threshold;
     this.#seen = new BucketTable(scope.memory, this.#source.codeCount);
   }
@@ -102,6 +105,7 @@ class CardinalityAggregator implements Aggregator<Sketch> {
   }
 
   #hashOf(code: number): number {
+    this.#guard.spend(4);
     const { codeCount } = this.#source;
     if (codeCount === undefined || !Number.isInteger(code)) return hashKey(this.#source.keyOf(code));
     this.#hashes = this.#memory.grow(this.#hashes, codeCount);

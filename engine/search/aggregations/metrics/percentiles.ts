@@ -47,6 +47,7 @@ export const percentiles: AggregationType<Options, Digest> = {
       return pending[bucket];
     };
     const flush = (own: Pending): Digest => {
+      scope.searcher.guard.spend(8 * own.size);
       const before = own.digest.means.length;
       own.digest = mergeDigests(own.digest, { means: own.values.subarray(0, own.size).sort() }, compression);
       own.size = 0;

@@ -33,7 +33,7 @@ export const bucketSort: PipelineType<Options> = {
       values: paths.map((path) => (path === '_key' ? 0 : (inputAt(bucket, path, gapPolicy) ?? Number.NaN))),
     }));
     return entries
-      .filter(({ values }) => gapPolicy === 'insert_zeros' || !values.some(Number.isNaN))
+      .filter(({ values }) => values.length === 0 || !values.every(Number.isNaN))
       .sort((a, b) =>
         signs.reduce((order, sign, at) => {
           if (order !== 0) return order;

@@ -28,7 +28,7 @@ export const derivative: PipelineType<InputOptions & { readonly unit?: number }>
     const calendarUnit = calendarUnitOf(text ?? '');
     const unit =
       text === undefined ? undefined : calendarUnit ? MEAN_LENGTHS[calendarUnit] : parseDuration(text, 'unit');
-    return { ...readInput(reader), unit };
+    return { ...readInput(reader), unit, needsEveryBucket: true };
   },
 
   revise(pipeline, buckets) {

@@ -1,4 +1,6 @@
 import { ObjectReader } from '../../../base/object-reader.ts';
+import { ALL } from '../../plan.ts';
+import { keepWhere } from '../../weights/computed-weight.ts';
 import { finishQuery, type Query, type QueryType } from '../query.ts';
 import { anyValuePlan, onField } from '../value-plans.ts';
 
@@ -12,5 +14,14 @@ export const idsQuery: QueryType<IdsQuery> = {
     return { type: 'ids', ids: reader.strings('values') ?? [], ...finishQuery(reader) };
   },
 
-  compile: ({ ids }, scope) => onField('_id', scope, (field) => anyValuePlan(field, ids, scope)),
+  compile({ ids }, scope) {
+    if (scope.nestedPath === undefined) return onField('_id', scope, (field) => anyValuePlan(field, ids, scope));
+    // A nested object goes by the id of its document.
+    scope.spendClauses();
+    return keepWhere(ALL, `_id:(${ids.join(' ')})`, ({ reader, live }) => {
+      scope.context.guard.spend(ids.length);
+      const roots = new Set(ids.map((id) => reader.findId(id, live)));
+      return (doc) => roots.has(reader.rootOf(doc));
+    });
+  },
 };

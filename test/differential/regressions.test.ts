@@ -1,0 +1,46 @@
+// What the comparison with a peer has found, each with the answer that Elasticsearch gives.
+import { expect, test } from 'vitest';
+import { serveForTests } from '../testing/server.ts';
+
+const sherd = await serveForTests();
+const properties = { half: { type: 'half_float' }, tag: { type: 'keyword' }, parts: { type: 'nested' } };
+await sherd.put('/found', { mappings: { properties } });
+await sherd.load('found', [
+  { half: 9.4, tag: 'a', n: 1, parts: [{ size: 1 }] },
+  { half: 9.6, tag: 'b', parts: [{ size: 2 }, { size: 3 }] },
+  { tag: 'c', n: 7 },
+]);
+const search = (body) => sherd.post('/found/_search', body);
+
+test('a half_float is rounded for a term query, but the bounds of a range are not', async () => {
+  expect(await sherd.ids('found', { query: { term: { half: 9.4 } } })).toEqual(['1']);
+  expect(await sherd.ids('found', { query: { range: { half: { gte: 9.4 } } } })).toEqual(['2']);
+  expect(await sherd.ids('found', { query: { range: { half: { lt: 9.4 } } } })).toEqual(['1']);
+});
+
+test('a nested object has the id of its document', async () => {
+  const query = { nested: { path: 'parts', query: { ids: { values: ['2', '3'] } }, score_mode: 'sum' } };
+  expect((await search({ query })).hits.hits).toMatchObject([{ _id: '2', _score: 2 }]);
+});
+
+test("a boost counts towards a query's own min_score even where no scores are wanted", async () => {
+  const query = { script_score: { query: { match_all: {} }, script: '1', min_score: 2, boost: 3 } };
+  const reply = await search({ query, size: 0, aggs: { tags: { value_count: { field: 'tag' } } } });
+  expect([reply.hits.total.value, reply.aggregations.tags.value]).toEqual([3, 3]);
+});
+
+test('bucket_sort drops a bucket only if it has none of the values to sort by', async () => {
+  const keys = async (sort) => {
+    const aggs = { top: { max: { field: 'n' } }, order: { bucket_sort: { sort } } };
+    const { aggregations } = await search({ aggs: { tags: { terms: { field: 'tag' }, aggs } } });
+    return aggregations.tags.buckets.map(({ key }) => key);
+  };
+  expect(await keys([{ top: 'desc' }])).toEqual(['c', 'a']);
+  expect(await keys([{ top: 'desc' }, '_key'])).toEqual(['c', 'a', 'b']);
+});
+
+test('a derivative is refused where its histogram leaves buckets out', async () => {
+  const aggs = { change: { derivative: { buckets_path: '_count' } } };
+  const body = { aggs: { n: { histogram: { field: 'n', interval: 1, min_doc_count: 1 }, aggs } } };
+  expect((await sherd.refusal('POST', '/found/_search', body)).reason).toContain('must have min_doc_count of 0');
+});
