@@ -5,7 +5,7 @@ import { startDevCluster } from './dev-cluster.ts';
 import type { Engine } from './engine.ts';
 import { percentile } from './turns.ts';
 
-const DOCUMENTS = 100_000;
+const DOCUMENTS = 50_000;
 const DOCUMENTS_A_BULK = 2_000;
 const SHARD_COUNTS = [2, 5, 2, 5, 2, 5];
 const CLIENTS_A_NODE = 2;

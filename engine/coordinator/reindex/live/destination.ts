@@ -21,6 +21,9 @@ interface Placed {
   readonly item: WriteItem;
 }
 
+/** The copy shares its workers with clients, whose writes wait behind a batch. */
+const COPY_BATCH_BYTES = 128 * 1024;
+
 /** Two source documents that would be one in the destination. */
 export interface Collision {
   readonly id: string;
@@ -53,7 +56,10 @@ export class Destination {
 
   /** Gives the ids that were there already. */
   async add(documents: readonly HitDocument[]): Promise<string[]> {
-    const overwritten = await this.#write(documents.map((document) => this.#place(document)));
+    const overwritten: string[] = [];
+    for (const batch of inBatches(documents)) {
+      overwritten.push(...(await this.#write(batch.map((document) => this.#place(document)))));
+    }
     if (!isRangePartitioned(this.#index)) return overwritten;
     const ids = documents.map(({ id }) => id);
     const holders = await shardsHolding(this.#node, this.#index, ids, { signal: this.#signal });
@@ -144,6 +150,14 @@ export async function writeAsJob(
 ): Promise<WriteResult[]> {
   const request = { shardId, requestId: node.newId(), items, job: { id, epoch } };
   return (await callPrimary(node, writeShard, request, { signal })).results;
+}
+
+function* inBatches(documents: readonly HitDocument[]): Iterable<HitDocument[]> {
+  for (let start = 0, end = 0; start < documents.length; start = end) {
+    for (let bytes = 0; end < documents.length && bytes < COPY_BATCH_BYTES; end++)
+      bytes += sourceOf(documents[end]).length;
+    yield documents.slice(start, end);
+  }
 }
 
 function rejection(index: string, id: string, cause: SherdError): SherdError {
