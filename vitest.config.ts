@@ -13,7 +13,15 @@ export default defineConfig({
     maxWorkers: 2,
     globalSetup: 'engine/segment/testing/build-kernels.ts',
     projects: [
-      { test: { ...shared, name: 'default', include: ['**/*.test.ts'], exclude: ['node_modules', 'test/e2e'] } },
+      {
+        test: {
+          ...shared,
+          name: 'default',
+          include: ['**/*.test.ts'],
+          exclude: ['node_modules', 'test/e2e', 'test/s3'],
+        },
+      },
+      { test: { ...shared, name: 's3', include: ['test/s3/*.test.ts'] } },
       {
         test: {
           ...shared,

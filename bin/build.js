@@ -65,7 +65,6 @@ for (const program of programs) {
     tsconfig: false,
     external: isExternal,
     plugins: [{ name: 'sherd', transform }],
-
   });
   const { output } = await bundle.generate({ chunkFileNames: `${nameOf(program)}-[name].js`, comments: false });
   for (const { fileName, code } of output) publish(fileName, code);

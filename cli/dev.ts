@@ -1,7 +1,7 @@
 import { join, resolve } from 'node:path';
 import { Command, InvalidArgumentError } from 'commander';
 import { parseDuration } from '../engine/base/units.ts';
-import { parsePort } from './node-flags.ts';
+import { parsePort, pathRepoOption } from './node-flags.ts';
 import { createLogger, logLevelOption, stopOnSignal } from './process.ts';
 
 interface DevFlags {
@@ -11,6 +11,7 @@ interface DevFlags {
   readonly restartDelay: string;
   readonly clusterName: string;
   readonly memory?: string;
+  readonly pathRepo?: readonly string[];
   readonly logLevel: string;
 }
 
@@ -22,6 +23,7 @@ export const devCommand = new Command('dev')
   .option('--restart-delay <duration>', 'how long a process stays dead', '2s')
   .option('--cluster-name <name>', "the cluster's name", 'sherd')
   .option('--memory <size>', "the memory that each node's caches and buffers are shares of, such as 2gb")
+  .addOption(pathRepoOption())
   .addOption(logLevelOption())
   .action(async (flags: DevFlags) => {
     const logger = createLogger('dev', flags.logLevel);
@@ -36,6 +38,7 @@ export const devCommand = new Command('dev')
     try {
       const master = `127.0.0.1:${await run('master', ['master'], 0)}`;
       const args = ['node', '--master', master, ...(flags.memory ? ['--memory', flags.memory] : [])];
+      for (const path of flags.pathRepo ?? []) args.push('--path-repo', path);
       const started = Array.from({ length: flags.nodes }, (_, number) =>
         run(`node-${number}`, [...args, '--name', `node-${number}`], flags.port && flags.port + number),
       );

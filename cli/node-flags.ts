@@ -17,6 +17,7 @@ export interface NodeFlags {
   readonly name: string;
   readonly clusterName: string;
   readonly memory?: number;
+  readonly pathRepo?: readonly string[];
   readonly httpCert?: string;
   readonly httpKey?: string;
   readonly username: string;
@@ -37,6 +38,7 @@ export function withNodeFlags(command: Command): Command {
         .env('SHERD_MEMORY')
         .argParser((text) => (/^\d+$/.test(text) ? Number(text) : parseBytes(text, '--memory'))),
     )
+    .addOption(pathRepoOption())
     .option('--http-cert <file>', 'serve HTTPS with this PEM certificate')
     .option('--http-key <file>', "the certificate's key")
     .option('--username <name>', 'the user that HTTP requests must authenticate as', 'admin')
@@ -45,15 +47,23 @@ export function withNodeFlags(command: Command): Command {
     .addOption(logLevelOption());
 }
 
+export function pathRepoOption(): Option {
+  const description = 'a directory in which snapshot repositories may be (path.repo); may be repeated';
+  return new Option('--path-repo <directory>', description).argParser((path, earlier: string[] = []) => {
+    if (path === '') throw new InvalidArgumentError('It must name a directory.');
+    return [...earlier, resolve(path)];
+  });
+}
+
 export function parsePort(text: string): number {
   if (/^\d{1,5}$/.test(text) && Number(text) <= 65535) return Number(text);
   throw new InvalidArgumentError('A port is a number from 0 to 65535.');
 }
 
 export function nodeOptions(flags: NodeFlags, logger: Logger): Omit<NodeOptions, 'network' | 'attributes' | 'tiers'> {
-  const { name, clusterName, memory: memoryBytes } = flags;
+  const { name, clusterName, memory: memoryBytes, pathRepo: repositoryPaths } = flags;
   const dataDirectory = resolve(flags.data);
-  return { name, clusterName, dataDirectory, memoryBytes, http: httpOptions(flags, logger), logger };
+  return { name, clusterName, dataDirectory, memoryBytes, repositoryPaths, http: httpOptions(flags, logger), logger };
 }
 
 export function isLoopback(host: string): boolean {

@@ -3,9 +3,10 @@ import { dirname, join, relative } from 'node:path';
 import { expect, test } from 'vitest';
 
 const ROOT = join(import.meta.dirname, '..');
-const LAYERS = 'base analysis script mapping segment search shard cluster transport replication coordinator rest node'
-  .split(' ')
-  .map((layer) => `engine/${layer}`);
+const LAYERS =
+  'base analysis script mapping segment search shard cluster repository transport replication coordinator rest node'
+    .split(' ')
+    .map((layer) => `engine/${layer}`);
 
 const imports = globSync('{engine,operator}/**/*.ts', { cwd: ROOT })
   .filter((file) => !file.endsWith('.test.ts') && !file.includes('/testing/'))

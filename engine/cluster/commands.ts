@@ -23,6 +23,15 @@ import { cancelReindex, deleteReindex, rethrottleReindex, startReindex } from '.
 import { advanceReindex, claimReindex, failReindex } from './reindex/runner-commands.ts';
 import { createApiKey, invalidateApiKeys } from './security/api-keys.ts';
 import { failCopy, handOverPrimary, removeFromInSync, startCopy } from './shard-commands.ts';
+import { claimSnapshotJob, finishSnapshotJob, startSnapshot, startSnapshotDeletion } from './snapshots/jobs.ts';
+import {
+  deleteSnapshotPolicy,
+  executeSnapshotPolicy,
+  putSnapshotPolicy,
+  triggerSnapshotPolicy,
+} from './snapshots/policy-commands.ts';
+import { deleteRepositories, putRepository } from './snapshots/repositories.ts';
+import { restoreSnapshot } from './snapshots/restore.ts';
 import type { ClusterState } from './state.ts';
 
 /** Every change that can be asked of the master. Each is pure, and changes nothing if it throws. */
@@ -65,6 +74,17 @@ const COMMANDS = {
   claimReindex,
   advanceReindex,
   failReindex,
+  putRepository,
+  deleteRepositories,
+  startSnapshot,
+  startSnapshotDeletion,
+  claimSnapshotJob,
+  finishSnapshotJob,
+  restoreSnapshot,
+  putSnapshotPolicy,
+  deleteSnapshotPolicy,
+  executeSnapshotPolicy,
+  triggerSnapshotPolicy,
 } satisfies Record<string, Handler<never>>;
 
 type Handler<Request> = (

@@ -14,6 +14,7 @@ import type { Cutover, ReindexJob } from './reindex/job.ts';
 import type { IndexRouting } from './routing.ts';
 import type { ApiKey } from './security/api-keys.ts';
 import type { Viewer } from './security/viewer.ts';
+import type { RestoreSource, SnapshotJob, StoredRepository, StoredSnapshotPolicy } from './snapshots/entries.ts';
 
 /** The newest version of the wire and file formats that this build can read and write. */
 export const FORMAT_VERSION = 1;
@@ -67,6 +68,7 @@ export interface IndexMetadata extends IndexHistory {
   readonly shards: readonly ShardMetadata[];
   /** Its `read_only_allow_delete` block was set because of a full disk, and so lifts by itself. */
   readonly flooded?: boolean;
+  readonly restoreSource?: RestoreSource;
   /** The version of the state that last fenced it for a cutover, or rolled it over. Earlier requests resolve their names again. */
   readonly fencedIn?: number;
   readonly lastCutover?: Cutover;
@@ -114,6 +116,10 @@ const EMPTY_COLLECTIONS = {
   apiKeys: collection<ApiKey>(),
   /** By job id. */
   reindexJobs: collection<ReindexJob>(),
+  repositories: collection<StoredRepository>(),
+  /** By job id: the snapshots and deletions that are under way, or wait their turn. */
+  snapshotJobs: collection<SnapshotJob>(),
+  snapshotPolicies: collection<StoredSnapshotPolicy>(),
 };
 
 export type Collections = Readonly<typeof EMPTY_COLLECTIONS>;

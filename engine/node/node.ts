@@ -15,6 +15,7 @@ import { ReplicaRanking } from '../coordinator/search/replica-ranking.ts';
 import { SearchStats } from '../coordinator/search/search-stats.ts';
 import { TaskRegistry } from '../coordinator/tasks/task-registry.ts';
 import { LocalShards } from '../replication/local-shards.ts';
+import { Repositories } from '../repository/repositories.ts';
 import { type HttpOptions, HttpServer } from '../rest/http/http-server.ts';
 import { routes } from '../rest/routes.ts';
 import { lockDirectory } from '../shard/directory-lock.ts';
@@ -38,6 +39,8 @@ export interface NodeOptions extends Pick<ClusterNode, 'name' | 'attributes' | '
   readonly publishHost?: string;
   /** What the node may use in all; caches and buffers are shares of it. */
   readonly memoryBytes?: number;
+  /** The directories in which a snapshot repository may be. */
+  readonly repositoryPaths?: readonly string[];
   /** Called once the data directory is locked. */
   readonly network: (stamp: NodeStamp) => Promise<Network>;
   readonly logger: Logger;
@@ -75,13 +78,25 @@ export async function startNode(options: NodeOptions): Promise<RunningNode> {
   const cluster = new ClusterClient({ node, clusterName, stamp, connect, report, clock, logger });
   parts.defer(() => cluster.stop());
   const store = new ShardStore({ disk, clock, logger, pool, memoryBytes });
-  const shards = new LocalShards({ cluster, transport, store, disk, clock, logger, directory: dataDirectory });
+  const repositories = new Repositories(options.repositoryPaths ?? [], process.env, clock);
+  const shards = new LocalShards({
+    repositories,
+    cluster,
+    transport,
+    store,
+    disk,
+    clock,
+    logger,
+    directory: dataDirectory,
+  });
   parts.defer(() => shards.stop());
   const searchContexts = parts.adopt(new SearchContexts(clock), (contexts) => void contexts.freeAll());
   const stopping = parts.adopt(new AbortController(), (controller) => controller.abort(closing(node))).signal;
 
   const context: NodeContext = {
     ...{ clock, logger, cluster, transport, newId, disk, dataDirectory, shards, pool, searchContexts, stopping },
+    repositories,
+    snapshotOutcomes: new Map(),
     tasks: new TaskRegistry(clock),
     searchStats: new SearchStats(),
     replicaRanking: new ReplicaRanking(),

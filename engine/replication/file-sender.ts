@@ -1,9 +1,9 @@
 import { sleep } from '../base/clock.ts';
 import { isError } from '../base/errors.ts';
+import { CHUNK_BYTES } from '../base/throttle.ts';
 import type { ShardCopy } from '../shard/copy.ts';
 import type { FileInfo } from '../shard/manifest.ts';
 import type { NodeServices } from './node-services.ts';
-import { CHUNK_BYTES } from './recovery-throttle.ts';
 import { type MissingFile, offerFiles, sendChunk } from './replica-actions.ts';
 import type { ReplicaLine } from './replica-line.ts';
 

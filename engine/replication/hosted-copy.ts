@@ -15,6 +15,7 @@ import { PrimaryRole } from './primary-role.ts';
 import { RecoveryProgress } from './recovery-progress.ts';
 import { copyNotHere, notPrimary, staleTerm } from './refusals.ts';
 import { ReplicaRole } from './replica-role.ts';
+import { restoreShard } from './restoration.ts';
 
 /** What a cluster state says of a copy on this node. */
 export interface Assignment {
@@ -178,11 +179,11 @@ export class HostedCopy {
     if (source === 'empty') await this.#claimDirectory();
   }
 
-  /** A new primary of a shrunken, split or cloned index starts with its source's segments. */
+  /** A new primary of a shrunken, split or cloned index starts with its source's segments; of a restored one, with its snapshot's. */
   async #inherit(): Promise<void> {
     const { index, shard, routing } = this.#assignment;
     const { copy, shardId } = this;
-    if (!copy || !index.resizeSource || routing.unassigned?.reason === 'MANUAL_ALLOCATION') return;
+    if (!copy || routing.unassigned?.reason === 'MANUAL_ALLOCATION') return;
     const isClosed = (): boolean => this.#closed !== undefined;
     const heir = {
       node: this.#node,
@@ -193,7 +194,8 @@ export class HostedCopy {
       progress: this.#progress,
       isClosed,
     };
-    await new Inheritance(heir).takeFrom(index.resizeSource);
+    if (index.restoreSource) await restoreShard(heir, index.restoreSource);
+    else if (index.resizeSource) await new Inheritance(heir).takeFrom(index.resizeSource);
   }
 
   async #openDirectory(): Promise<void> {

@@ -1,5 +1,6 @@
 import { sleep } from '../base/clock.ts';
 import { indexNotFound, isError, SherdError } from '../base/errors.ts';
+import { CHUNK_BYTES } from '../base/throttle.ts';
 import type { ResizeSource } from '../cluster/metadata/entries.ts';
 import { sourceShardsOf } from '../cluster/metadata/hash-routing.ts';
 import { copiesOf, isActive, type ShardId } from '../cluster/routing.ts';
@@ -10,7 +11,6 @@ import { type Action, defineAction } from '../transport/transport.ts';
 import { isRetryable, type ShardRequest } from './actions.ts';
 import type { NodeServices } from './node-services.ts';
 import type { RecoveryProgress } from './recovery-progress.ts';
-import { CHUNK_BYTES } from './recovery-throttle.ts';
 import { copyNotHere } from './refusals.ts';
 
 /** The primary lets the writes under way end, refreshes, and tells what it then shows. */
@@ -19,7 +19,7 @@ export const readShardFile = defineAction<ShardRequest & { name: string; offset:
   'shard/read-file',
 );
 
-/** The new, empty primary of a shrunken, split or cloned index. */
+/** The new, empty primary of a shrunken, split, cloned or restored index. */
 export interface Heir {
   readonly node: NodeServices;
   readonly index: IndexMetadata;

@@ -1,6 +1,7 @@
 import { type Clock, sleep, type Timer } from '../base/clock.ts';
 import type { Disk } from '../base/disk.ts';
 import type { Logger } from '../base/logger.ts';
+import { Throttle } from '../base/throttle.ts';
 import type { ClusterClient } from '../cluster/client.ts';
 import { indexClosed } from '../cluster/metadata/resolve.ts';
 import { recoveryBytesPerSecond } from '../cluster/metadata/serving-settings.ts';
@@ -8,6 +9,10 @@ import type { StoredCopy } from '../cluster/report.ts';
 import { isAssigned, mayDeleteShard, type ShardId } from '../cluster/routing.ts';
 import { shardOf } from '../cluster/shard-changes.ts';
 import { type ClusterState, type IndexMetadata, settingsOf } from '../cluster/state.ts';
+import { Repositories } from '../repository/repositories.ts';
+import type { ShardCopy } from '../shard/copy.ts';
+import type { TermStart } from '../shard/log/lineage.ts';
+import type { Manifest } from '../shard/manifest.ts';
 import { Serial } from '../shard/serial.ts';
 import type { ShardStore } from '../shard/shard-store.ts';
 import type { Snapshot } from '../shard/workers/pool.ts';
@@ -16,7 +21,6 @@ import { type CopyReport, type CopyReportsRequest, reportCopies } from './action
 import { CopyDirectories, keyOf, type ShardKey } from './copy-directories.ts';
 import { type Assignment, HostedCopy } from './hosted-copy.ts';
 import type { NodeServices } from './node-services.ts';
-import { RecoveryThrottle } from './recovery-throttle.ts';
 import { copyNotHere } from './refusals.ts';
 import { handleReplicaActions, handleShardActions } from './shard-handlers.ts';
 
@@ -29,12 +33,21 @@ export interface LocalShardsOptions {
   readonly logger: Logger;
   /** The node's data directory. */
   readonly directory: string;
+  /** Without it, no repository is within reach. */
+  readonly repositories?: Repositories;
 }
 
 export interface SearchableCopy {
   /** The caller releases it. */
   readonly snapshot: Snapshot;
   readonly index: IndexMetadata;
+}
+
+/** One moment of a shard. Its files stay until this is disposed, whatever is written or merged meanwhile. */
+export interface FrozenShard extends Disposable {
+  readonly copy: ShardCopy;
+  readonly manifest: Manifest;
+  readonly terms: readonly TermStart[];
 }
 
 /** A shard's directory on this node, and the copies that take turns in it. */
@@ -64,8 +77,9 @@ export class LocalShards {
     const { cluster, transport, clock, logger } = services;
     this.#node = {
       ...services,
+      repositories: services.repositories ?? new Repositories([], {}, clock),
       directories: new CopyDirectories(disk, directory, logger),
-      throttle: new RecoveryThrottle(clock, () => recoveryBytesPerSecond.get(settingsOf(cluster.state))),
+      throttle: new Throttle(clock, () => recoveryBytesPerSecond.get(settingsOf(cluster.state))),
     };
     handleShardActions(this.#node, (id) => this.#find(id));
     handleReplicaActions(this.#node, (id) => this.#find(id));
@@ -86,6 +100,17 @@ export class LocalShards {
     const hosted = this.#find(shardId);
     if (hosted.index.state === 'close') throw indexClosed(hosted.index);
     return { snapshot: hosted.searchable().snapshot(), index: hosted.index };
+  }
+
+  /** Of a primary on this node, even a closed one: every write that was acknowledged before the call. */
+  async freeze(shardId: ShardId): Promise<FrozenShard> {
+    const hosted = this.#find(shardId);
+    await (await hosted.asPrimary()).refresh();
+    const copy = hosted.searchable();
+    const view = copy.snapshot();
+    const { manifest } = view;
+    const terms = copy.lineage().terms.filter(({ firstSeqNo }) => firstSeqNo <= manifest.seqNo);
+    return { copy, manifest, terms, [Symbol.dispose]: () => view.release() };
   }
 
   /** Flushes and closes every copy. The cluster client should stop only afterwards. */

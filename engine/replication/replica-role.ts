@@ -1,10 +1,10 @@
+import type { Throttle } from '../base/throttle.ts';
 import type { ShardId } from '../cluster/routing.ts';
 import type { ShardCopy } from '../shard/copy.ts';
 import { lastSharedSeqNo } from '../shard/log/lineage.ts';
 import { compareManifests, type FileInfo, filesOf, type Manifest } from '../shard/manifest.ts';
 import type { Serial } from '../shard/serial.ts';
 import type { RecoveryProgress } from './recovery-progress.ts';
-import type { RecoveryThrottle } from './recovery-throttle.ts';
 import { copyNotHere } from './refusals.ts';
 import type { Attachment, ChunkReceipt, FileChunk, LogShipment, MissingFile, Restoration } from './replica-actions.ts';
 
@@ -15,7 +15,7 @@ export interface ReplicaRoleOptions {
   /** Whatever changes the copy's history runs here, across terms and roles. */
   readonly steps: Serial;
   readonly progress: RecoveryProgress;
-  readonly throttle: RecoveryThrottle;
+  readonly throttle: Throttle;
   /** Stamps the directory with this copy's id, in place of the id of the copy that it grew from. */
   claimDirectory(): Promise<void>;
   onRecovered(): void;

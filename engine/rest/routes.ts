@@ -21,6 +21,7 @@ import { pagingRoutes } from './search/paging.ts';
 import { searchRoutes } from './search/search.ts';
 import { apiKeyRoutes } from './security/api-keys.ts';
 import { guarded } from './security/privileges.ts';
+import { backupRoutes } from './snapshots/routes.ts';
 import { taskRoutes } from './tasks.ts';
 
 /** Every route, by API family. What each needs of an API key is stated in security/privileges.ts. */
@@ -46,5 +47,6 @@ export const routes: readonly Route[] = [
   ...byQueryRoutes,
   ...liveReindexRoutes,
   ...analyzeRoutes,
+  ...backupRoutes,
   ...apiKeyRoutes,
 ].flatMap(guarded);

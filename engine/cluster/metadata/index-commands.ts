@@ -1,6 +1,7 @@
 import { illegalArgument } from '../../base/errors.ts';
 import type { CommandContext, Outcome } from '../command.ts';
 import { checkShardLimit } from '../shard-limit.ts';
+import { checkNotInSnapshot } from '../snapshots/in-use.ts';
 import { type ClusterState, type IndexMetadata, settingsOf, withIndex, withoutIndex } from '../state.ts';
 import { checkBlocks } from './blocks.ts';
 import { withoutBackingIndex, withStream } from './data-streams.ts';
@@ -33,6 +34,7 @@ function isBeingMade({ resizeSource, shards }: IndexMetadata): boolean {
 export function removeIndex(state: ClusterState, index: IndexMetadata, now: number): ClusterState {
   if (!state.indices.has(index.name)) return state;
   checkBlocks(state, index, 'delete_index');
+  checkNotInSnapshot(state, index);
   const stream = parentStream(state, index.name);
   let next = withoutIndex(stream ? withStream(state, withoutBackingIndex(stream, index.name)) : state, index, now);
   for (const target of state.indices.values()) {

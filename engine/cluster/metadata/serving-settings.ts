@@ -13,6 +13,7 @@ export const defaultKeepAlive = durationSetting('search.default_keep_alive', '5m
 export const maxKeepAlive = durationSetting('search.max_keep_alive', '24h', 'dynamic');
 export const maxOpenScrollContexts = integerSetting('search.max_open_scroll_context', 500, 'dynamic');
 export const maxOpenPitContexts = integerSetting('search.max_open_pit_context', 500, 'dynamic');
+export const snapshotMinimumInterval = durationSetting('slm.minimum_interval', '15m', 'dynamic');
 
 /** How long after a read of the changes feed its cursor stays good, and how much log a shard keeps for that at most. */
 export const changesRetention = durationSetting('index.changes.retention.period', '1h', 'dynamic');
@@ -28,4 +29,5 @@ export const clusterSettings: readonly Setting<unknown>[] = [
   maxOpenScrollContexts,
   maxOpenPitContexts,
   recoveryBytesPerSecond,
+  snapshotMinimumInterval,
 ];

@@ -56,6 +56,7 @@ export function movePartner(siblings: ShardRouting, copy: ShardCopy): ShardCopy 
   return copy.replaces === undefined ? targetOf(siblings, copy) : siblings.find(({ id }) => id === copy.replaces);
 }
 
-export function recoveryType({ resizeSource }: IndexMetadata, source: RecoverySource): string {
-  return { empty: resizeSource ? 'LOCAL_SHARDS' : 'EMPTY_STORE', existing: 'EXISTING_STORE', peer: 'PEER' }[source];
+export function recoveryType({ resizeSource, restoreSource }: IndexMetadata, source: RecoverySource): string {
+  const empty = restoreSource ? 'SNAPSHOT' : resizeSource ? 'LOCAL_SHARDS' : 'EMPTY_STORE';
+  return { empty, existing: 'EXISTING_STORE', peer: 'PEER' }[source];
 }

@@ -6,6 +6,7 @@ import { catAliases, catTemplates } from './metadata.ts';
 import { catAllocation, catNodeAttributes, catNodes } from './nodes.ts';
 import { catRecovery } from './recovery.ts';
 import { catSegments, catShards } from './shards.ts';
+import { catRepositories, catSnapshots } from './snapshots.ts';
 import { catTasks } from './tasks.ts';
 
 const TABLES: readonly Route[] = [
@@ -18,8 +19,10 @@ const TABLES: readonly Route[] = [
   catNodeAttributes,
   catNodes,
   catRecovery,
+  catRepositories,
   catSegments,
   catShards,
+  catSnapshots,
   catTasks,
   catTemplates,
 ];

@@ -136,6 +136,11 @@ export class History {
   }
 }
 
+/** The saved history of a copy that remembers only where its terms began. */
+export function historyOf(terms: readonly TermStart[]): Uint8Array {
+  return Buffer.from(JSON.stringify({ terms: [...terms], receipts: [], tombstones: [] } satisfies Saved));
+}
+
 function weigh({ requestId, outcomes }: Receipt): number {
   return RECEIPT_OVERHEAD_BYTES + requestId.length + outcomes.length;
 }

@@ -1,10 +1,10 @@
-import type { Clock } from '../base/clock.ts';
+import type { Clock } from './clock.ts';
 
 export const CHUNK_BYTES = 512 * 1024;
 const CHUNKS_A_SECOND = 10;
 
-/** Paces the file bytes that all of a node's recoveries send and receive. A rate of zero or less is no limit. */
-export class RecoveryThrottle {
+/** Paces the file bytes of all the transfers that share it. A rate of zero or less is no limit. */
+export class Throttle {
   readonly #clock: Clock;
   readonly #bytesPerSecond: () => number;
   #paidUntil = 0;
@@ -12,6 +12,11 @@ export class RecoveryThrottle {
   constructor(clock: Clock, bytesPerSecond: () => number) {
     this.#clock = clock;
     this.#bytesPerSecond = bytesPerSecond;
+  }
+
+  get bytesASecond(): number {
+    const rate = this.#bytesPerSecond();
+    return rate > 0 ? rate : Number.POSITIVE_INFINITY;
   }
 
   /** Small enough that no pause is long, so a new rate takes effect soon. */
