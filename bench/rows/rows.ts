@@ -1,6 +1,7 @@
 import { exactCount, topTen } from '../searches.ts';
 import { aggregations } from './aggregations.ts';
 import { disk } from './disk.ts';
+import { highlighting } from './highlighting.ts';
 import { indexing } from './indexing.ts';
 import { queryClasses } from './query-classes.ts';
 import type { Row } from './row.ts';
@@ -15,6 +16,7 @@ export const ROWS = new Map<string, Row>([
   ['count', queryClasses('Exact count', exactCount)],
   ['sorting', sorting],
   ['aggregations', aggregations],
+  ['highlighting', highlighting],
   ['throughput', throughput],
   ['tenants', tenants],
   ['disk', disk],

@@ -19,6 +19,7 @@ import { fieldCapsRoutes } from './search/field-caps.ts';
 import { multiSearchRoutes } from './search/multi-search.ts';
 import { pagingRoutes } from './search/paging.ts';
 import { searchRoutes } from './search/search.ts';
+import { termVectorRoutes } from './search/term-vectors.ts';
 import { apiKeyRoutes } from './security/api-keys.ts';
 import { guarded } from './security/privileges.ts';
 import { backupRoutes } from './snapshots/routes.ts';
@@ -41,6 +42,7 @@ export const routes: readonly Route[] = [
   ...asyncSearchRoutes,
   ...explainRoutes,
   ...fieldCapsRoutes,
+  ...termVectorRoutes,
   ...taskRoutes,
   ...changesRoutes,
   ...reindexRoutes,

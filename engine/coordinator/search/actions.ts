@@ -2,6 +2,7 @@ import type { ShardId } from '../../cluster/routing.ts';
 import type { Query } from '../../search/query/query.ts';
 import type { HitPosition, SearchRequest, TermStatistics } from '../../search/request.ts';
 import type { RankedDocs } from '../../search/result.ts';
+import type { ShardTermVectorRequest } from '../../search/term-vectors/request.ts';
 import type { Phase, PhaseResults, Settled } from '../../shard/workers/pool.ts';
 import type { Candidate } from '../../shard/workers/screening.ts';
 import { type Action, defineAction } from '../../transport/transport.ts';
@@ -40,6 +41,7 @@ export interface PhaseInput {
   readonly after?: HitPosition;
   /** For the explain phase. */
   readonly documentId?: string;
+  readonly termVectors?: ShardTermVectorRequest;
   /** For the screen phase. */
   readonly candidates?: readonly Candidate[];
 }

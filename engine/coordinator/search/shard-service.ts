@@ -62,7 +62,7 @@ async function runPhase<P extends Phase>(
   { phase, input, shards, context }: PhaseRequest<P>,
   signal: AbortSignal | undefined,
 ): Promise<PhaseReply<P>> {
-  const { request, now, statistics, after, documentId, candidates } = input;
+  const { request, now, statistics, after, documentId, candidates, termVectors } = input;
   const settings = searchSettings(settingsOf(node.cluster.state));
   if (context) node.searchContexts.renew(context);
   const found = shards.map((shard) => settle(() => acquire(node, shard, context)));
@@ -77,6 +77,7 @@ async function runPhase<P extends Phase>(
       docs,
       id: documentId,
       candidates,
+      termVectors,
     });
     COUNTED_AS[phase]?.forEach((counted, slot) => {
       counters[slot].push(...node.searchStats.countersFor(id, counted, request.statsGroups));

@@ -21,7 +21,7 @@ export const STATED_PRIVILEGES: Readonly<Record<RoutePrivilege, readonly string[
   keys: ['* /_security/api_key'],
   read: [
     ...onIndices('*', '_search', '_count', '_msearch', '_mget', '_field_caps', '_validate/query', '_analyze'),
-    ...onIndices('*', '_pit', '_async_search'),
+    ...onIndices('*', '_pit', '_async_search', '_termvectors...', '_mtermvectors'),
     ...onIndices('GET', '_mapping...'),
     ...['* /_search/scroll...', '* /_async_search/...'],
     ...['HEAD /{index}', 'GET,HEAD /{index}/_doc/{id}', '* /{index}/_source/{id}'],

@@ -24,11 +24,13 @@ export function scanPassages(value: Value, options: FieldHighlight): Passage[] {
     }
     const start = Math.max(floor, first - Math.max(0, Math.floor((size - (end - first)) / 2)));
     floor = start + Math.max(end - first, size);
-    // What the window holds whole is marked in it; what it cuts starts the next.
-    while (to < matches.length && unitAt(matches, to).end <= floor) ({ to } = unitAt(matches, to));
+    // A match that the window would cut is taken whole.
+    while (to < matches.length && matches[to].start < floor) {
+      ({ to, end } = unitAt(matches, to));
+      floor = Math.max(floor, end);
+    }
     const edges = [boundaries.before(start - base), boundaries.after(floor - base)];
     passages.push(new Passage(value, base + edges[0], base + edges[1], from, to));
-    if (to < matches.length) floor = Math.min(floor, matches[to].start);
     from = to;
   }
   return passages;

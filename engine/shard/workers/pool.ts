@@ -2,6 +2,7 @@ import type { ErrorRecord } from '../../base/errors.ts';
 import type { Explanation } from '../../search/explanation.ts';
 import type { ShardSearchRequest, TermStatistics } from '../../search/request.ts';
 import type { RankedDocs, SearchOutcome, ShardQueryResult } from '../../search/result.ts';
+import type { ShardTermVectorRequest, ShardTermVectors } from '../../search/term-vectors/request.ts';
 import type { Manifest } from '../manifest.ts';
 import type { Candidate, Verdict } from './screening.ts';
 
@@ -23,6 +24,7 @@ export interface PhaseResults {
   explain: Explanation | undefined;
   validate: string;
   screen: Verdict[];
+  termVectors: ShardTermVectors;
 }
 
 export type Phase = keyof PhaseResults;
@@ -36,6 +38,8 @@ export interface PhaseTarget {
   readonly id?: string;
   /** For `screen`. */
   readonly candidates?: readonly Candidate[];
+  /** For `termVectors`. */
+  readonly termVectors?: ShardTermVectorRequest;
 }
 
 export type Settled<T> = { readonly value: T; readonly error?: undefined } | { readonly error: ErrorRecord };

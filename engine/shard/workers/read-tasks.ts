@@ -10,8 +10,11 @@ import {
   queryPhase,
   validatePhase,
 } from '../../search/phases.ts';
+import { QueryContext } from '../../search/query-context.ts';
 import type { RankedDocs } from '../../search/result.ts';
 import type { SearchRuntime, ShardView } from '../../search/shard-view.ts';
+import type { ShardTermVectorRequest } from '../../search/term-vectors/request.ts';
+import { termVectorsOf } from '../../search/term-vectors/term-vectors.ts';
 import type { GetItem, GetResult } from '../documents.ts';
 import { conflictError, findReadConflict } from '../primary/versioning.ts';
 import { locate, nameOf, revisionAt } from './lookup.ts';
@@ -29,6 +32,8 @@ const PHASES: { [P in Phase]: (view: ShardView, target: Target, runtime: SearchR
   queryAndFetch: (view, { request }, runtime) => queryAndFetchPhase(view, request, runtime),
   validate: (view, { request }, runtime) => validatePhase(view, request, runtime),
   screen: (view, { request, candidates = [] }, runtime) => screen(view, request, candidates, runtime),
+  termVectors: (view, { request, termVectors }, runtime) =>
+    termVectorsOf(new QueryContext(view, request, runtime), termVectors as ShardTermVectorRequest),
   explain(view, { request, id }, runtime) {
     const location = locate(view, id as string);
     if (!location) return undefined;

@@ -5,6 +5,7 @@ import { classifier, Segmenter, widthOf } from './segmenter.ts';
 
 const UPPER = 0;
 const LOWER = 1;
+const PERIOD = 4;
 
 const classOf = classifier([
   /(?!\p{Ll})\p{L}/u,
@@ -57,10 +58,26 @@ const MOVES = [
   [TEXT,  TEXT,  TEXT, TEXT,      DOT,  BANG, TEXT,      TEXT, OVER,   DANDA_GAP, TEXT,      TEXT],      // TEXT
 ];
 
+/** A period before a mark that is no bracket or quote, as in `etc. -- and`. */
+const PERIOD_BEFORE_MARK =
+  /[.．]["'\p{Pe}\p{Pf}]*(?:\s+["']*)?[^\p{L}\p{N}\p{Mn}\p{Ps}\p{Pi}\p{Pe}\p{Pf}\s"',.．!?。！？]/uy;
+
 /** About a sentence's length. */
 const FIRST_LOOK_BACK = 192;
 
 export class Sentences extends Segmenter {
+  /** Where the sentence at an offset starts when Java reads backwards to it: it then also stops at some periods. */
+  startReadingBack(offset: number): number {
+    const { text } = this;
+    const start = this.before(offset + 1);
+    for (let at = offset - 1; at > start; at--) {
+      if (classOf(text.charCodeAt(at)) !== PERIOD) continue;
+      PERIOD_BEFORE_MARK.lastIndex = at;
+      if (PERIOD_BEFORE_MARK.test(text) && PERIOD_BEFORE_MARK.lastIndex <= offset + 1) return at;
+    }
+    return start;
+  }
+
   protected next(from: number): number {
     const { text } = this;
     for (let at = from; ; ) {

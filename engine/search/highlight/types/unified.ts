@@ -27,7 +27,6 @@ export const unified: HighlighterType = ({ boundaryScanner, fragmentSize, locale
     if (field.family !== 'text') return wholeValue(value);
     if (boundaryScanner === 'word') return segmentsWithMatches(value, wordsOf(value.text, locale));
     if (fragmentSize === 0) return segmentsWithMatches(value, new Sentences(value.text));
-    if (value.text.length <= fragmentSize) return wholeValue(value);
     const window = new SentenceWindow(value.text, fragmentSize, locale);
     return passagesAround(value, (offset) => window.moveTo(offset));
   },
@@ -49,10 +48,12 @@ class SentenceWindow {
   end = 0;
   readonly #size: number;
   readonly #length: number;
-  readonly #sentences: Boundaries;
+  readonly #sentences: Sentences;
   readonly #words: Boundaries;
   /** Where the last sentence of the window ends. */
   #sentenceEnd = 0;
+  /** How far sentences have been read forward. A match before that, or the first, is read back from. */
+  #readTo = Number.POSITIVE_INFINITY;
 
   constructor(text: string, size: number, locale: string | undefined) {
     this.#size = size;
@@ -76,12 +77,14 @@ class SentenceWindow {
   }
 
   #takeSentences(offset: number): void {
-    this.start = this.#sentences.before(offset + 1);
-    let end = this.#sentences.after(offset);
+    const sentences = this.#sentences;
+    this.start = offset < this.#readTo ? sentences.startReadingBack(offset) : sentences.before(offset + 1);
+    let end = sentences.after(offset);
+    this.#readTo = end;
     while (end - this.start < this.#size && end < this.#length) {
-      const further = this.#sentences.after(end);
-      if (further - this.start > this.#size) break;
-      end = further;
+      this.#readTo = sentences.after(end);
+      if (this.#readTo - this.start > this.#size) break;
+      end = this.#readTo;
     }
     this.#sentenceEnd = end;
   }
