@@ -155,8 +155,11 @@ spec:
                 - source
                 - dest
               x-kubernetes-validations:
-                - rule: self.source == oldSelf.source && self.dest == oldSelf.dest && self.?script == oldSelf.?script && self.?cutover ==
-                    oldSelf.?cutover
+                - rule: "(has(self.source) ? has(oldSelf.source) && self.source == oldSelf.source : !has(oldSelf.source)) &&
+                    (has(self.dest) ? has(oldSelf.dest) && self.dest == oldSelf.dest : !has(oldSelf.dest)) &&
+                    (has(self.script) ? has(oldSelf.script) && self.script == oldSelf.script : !has(oldSelf.script)) &&
+                    (has(self.cutover) ? has(oldSelf.cutover) && self.cutover == oldSelf.cutover :
+                    !has(oldSelf.cutover))"
                   message: only requestsPerSecond can be changed; delete the job and make another
             status:
               description: What the operator has found.

@@ -12,6 +12,11 @@ import {
   total,
 } from './fields.ts';
 
+/** Written without CEL's optional values, whose comparison the API server finds too costly. */
+function unchanged(field: string): string {
+  return `(has(self.${field}) ? has(oldSelf.${field}) && self.${field} == oldSelf.${field} : !has(oldSelf.${field}))`;
+}
+
 const spec = z
   .strictObject({
     clusterRef,
@@ -52,7 +57,7 @@ const spec = z
   })
   .meta(
     rules([
-      'self.source == oldSelf.source && self.dest == oldSelf.dest && self.?script == oldSelf.?script && self.?cutover == oldSelf.?cutover',
+      ['source', 'dest', 'script', 'cutover'].map(unchanged).join(' && '),
       'only requestsPerSecond can be changed; delete the job and make another',
     ]),
   );

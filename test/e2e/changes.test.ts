@@ -132,10 +132,10 @@ test('the example moves one tenant out, the others are untouched, and its IndexA
   expect([before.length, await others()]).toEqual([2 * CATALOGUE, before]);
 
   await kubectl('delete reindexjob/move-pottery');
-  await kubectl.edit('sal/pottery', { deletionPolicy: 'Delete' });
+  await kubectl.set('sal/pottery', 'targets/0/isWriteIndex', true);
   const index = 'pottery-products-000001';
   await site.reaches('sal/pottery', { phase: 'Ready', indices: [index], cutover: { index: 'pottery-products' } });
-  expect(await aliasOf('pottery')).toEqual([{ index }]);
+  expect(await aliasOf('pottery')).toEqual([{ index, is_write_index: true }]);
   await kubectl.edit('sal/pottery', { targets: [{ index: 'pottery-products' }] });
   await site.reaches('sal/pottery', { phase: 'Ready', indices: [index] });
   expect(await site.status('sal/pottery')).not.toHaveProperty('cutover');

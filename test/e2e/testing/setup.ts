@@ -10,6 +10,8 @@ export default async function setup({ provide }) {
   await using teardown = new AsyncDisposableStack();
   const image = process.env.SHERD_IMAGE ?? (await startKind(teardown));
   const kubectl = kubectlIn(OPERATOR_NAMESPACE);
+  // An earlier run may have left it.
+  await kubectl(`delete namespace ${OPERATOR_NAMESPACE} --ignore-not-found`);
   await createNamespace(OPERATOR_NAMESPACE);
   teardown.defer(() => kubectl(`delete namespace ${OPERATOR_NAMESPACE} --wait=false`));
   await installChart(image);
