@@ -140,10 +140,9 @@ export const TOKEN_FILTERS: Catalogue<TokenFilter, FilterContext> = {
   word_delimiter_graph: (options) => wordDelimiterFilter(options, true),
 };
 
-/** A few filters have other options when they are used by name than when they are defined with none. */
+/** The options of filters that cannot do without any, for when they are used by name. */
 export const FILTER_PRESETS: Readonly<Record<string, JsonObject>> = {
   common_grams: { common_words: [] },
-  edge_ngram: { max_gram: 1 },
   elision: { articles: FRENCH_ARTICLES, articles_case: true },
 };
 

@@ -30,7 +30,7 @@ export interface TokenFilter {
   /** What takes its place when the rules of a later synonym filter are analysed, where each word must stay one token. */
   readonly inSynonymRules?: TokenFilter | 'skipped' | 'refused';
   /** What a shingle filter makes, for the phrase suggester. */
-  readonly shingles?: { readonly max: number; readonly separator: string; readonly unigrams: boolean };
+  readonly shingles?: { readonly max: number; readonly unigrams: boolean };
   /** Whether only searches may use it. */
   readonly searchOnly?: boolean;
 }

@@ -42,3 +42,25 @@ function inLargestUnit(amount: number, units: Record<string, number>): string {
   const [unit, size] = Object.entries(units).find(([, size]) => amount >= size) ?? ['', 1];
   return `${Math.floor((amount / size) * 10) / 10}${unit}`;
 }
+
+export const METERS = new Map(
+  Object.entries({
+    'in inch': 0.0254,
+    'ft feet': 0.3048,
+    'yd yards': 0.9144,
+    'mi miles': 1609.344,
+    'NM nmi nauticalmiles': 1852,
+    'mm millimeters': 0.001,
+    'cm centimeters': 0.01,
+    'm meters': 1,
+    'km kilometers': 1000,
+  }).flatMap(([names, meters]) => names.split(' ').map((name) => [name, meters] as const)),
+);
+
+/** `2.5km` in meters, which is also the unit of a bare number. */
+export function parseDistance(text: string): number {
+  const [, amount, unit] = /^((?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?)\s*([A-Za-z]*)$/.exec(text) ?? [];
+  const meters = amount === undefined ? undefined : METERS.get(unit || 'm');
+  if (meters === undefined) throw illegalArgument(`failed to parse [${text}] as a distance`);
+  return Number(amount) * meters;
+}

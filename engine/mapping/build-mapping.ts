@@ -40,6 +40,7 @@ export class BuiltMapping implements Mapping {
   readonly timestampField: Field | undefined;
 
   readonly #fields = new Map<string, Field>(METADATA_FIELDS.map((field) => [field.name, field]));
+  readonly #hidden = new Map<string, Field>();
   readonly #objects = new Map<string, ObjectNode>();
   readonly #aliases = new Map<string, AliasNode>();
   readonly #definitions = new Map<string, Definition>();
@@ -65,6 +66,10 @@ export class BuiltMapping implements Mapping {
 
   field(name: string): Field | undefined {
     return this.#fields.get(this.#aliases.get(name)?.target ?? name);
+  }
+
+  hasHiddenField(name: string): boolean {
+    return this.#hidden.has(name);
   }
 
   fieldNames(pattern: string): string[] {
@@ -122,8 +127,16 @@ export class BuiltMapping implements Mapping {
       this.#buildField(childPath(name, key), multiField, nestedPath, sourcePaths),
     );
     const { settings, analyzers } = this;
-    const place = { name, ordinal: this.#fields.size, nestedPath, sourcePaths, multiFields, metadata: false };
-    const field = kind.create({ ...place, type, options, settings, analyzers });
+    const spec = { name, nestedPath, sourcePaths, metadata: false, type, options, settings, analyzers };
+    const nextOrdinal = (): number => this.#fields.size + this.#hidden.size;
+    const hidden = kind.createHidden?.({ ...spec, ordinal: nextOrdinal(), multiFields: [] });
+    if (hidden) {
+      if (multiFields.some((other) => other.name === hidden.name))
+        throw mappingError(`Cannot use reserved field name [${hidden.name}]`);
+      this.#hidden.set(hidden.name, hidden);
+      multiFields.push(hidden);
+    }
+    const field = kind.create({ ...spec, ordinal: nextOrdinal(), multiFields });
     try {
       if (field.nullValue) field.index(field.nullValue, new BufferedValues());
     } catch (error) {

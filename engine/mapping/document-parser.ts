@@ -40,7 +40,7 @@ export class DocumentParser {
     this.#document = document;
     this.#sink = sink;
     this.#cursor = new JsonCursor(document.source);
-    this.#writer = new DocumentWriter(mapping, sink);
+    this.#writer = new DocumentWriter(mapping, sink, document.source);
   }
 
   parse(): void {

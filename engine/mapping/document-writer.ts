@@ -31,12 +31,14 @@ export class MalformedValue extends Error {
 export class DocumentWriter {
   readonly #mapping: Mapping;
   readonly #sink: DocumentSink;
+  readonly #source: Uint8Array;
   #scope: Scope;
   #nested: BufferedValues[] | undefined;
   #ignored: Set<string> | undefined;
   #timestamps = 0;
 
-  constructor(mapping: Mapping, sink: DocumentSink) {
+  constructor(mapping: Mapping, sink: DocumentSink, source: Uint8Array) {
+    this.#source = source;
     this.#mapping = mapping;
     this.#sink = sink;
     this.#scope = { nestedPath: undefined, parent: undefined, sinks: [sink] };
@@ -68,7 +70,7 @@ export class DocumentWriter {
     if (given !== undefined) {
       for (const sink of this.#sinksOf(field)) {
         try {
-          this.#note(field, field.index(given, sink), sink);
+          this.#note(field, field.index(given, sink, this.#source), sink);
         } catch (error) {
           this.#reject(field, error);
         }
@@ -81,12 +83,16 @@ export class DocumentWriter {
     for (const sink of this.#sinksOf(field)) {
       try {
         if (!field.indexStructure) throw illegalArgument('Expected a single value, but found an object');
-        this.#note(field, field.indexStructure(value, sink), sink);
+        this.#note(field, field.indexStructure(value, sink, this.#source), sink);
       } catch (error) {
         // An object in place of a plain value is a mistake of structure, which `ignore_malformed` does not cover.
         if (!field.indexStructure) throw new MalformedValue(field, error);
         this.#reject(field, error);
       }
+    }
+    for (const multiField of field.multiFields) {
+      if (multiField.indexStructure) this.writeStructure(multiField, value);
+      else for (const text of field.plainValues?.(value) ?? []) this.write(multiField, Scalar.of(text));
     }
   }
 

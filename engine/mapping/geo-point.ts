@@ -16,7 +16,7 @@ export interface GeoBox {
   readonly north: number;
 }
 
-const GEOHASH_DIGITS = '0123456789bcdefghjkmnpqrstuvwxyz';
+export const GEOHASH_DIGITS = '0123456789bcdefghjkmnpqrstuvwxyz';
 const LATITUDE_STEP = 180 / 2 ** 32;
 const LONGITUDE_STEP = 360 / 2 ** 32;
 

@@ -41,6 +41,8 @@ export interface Mapping {
 
   /** By full name, multi-fields and metadata fields included. An alias gives its target, whose `name` then differs. */
   field(name: string): FieldType | undefined;
+  /** Whether a field has this companion, which is indexed but which no request can name. */
+  hasHiddenField(name: string): boolean;
   /** The names that match a `*` pattern, aliases and metadata fields included. */
   fieldNames(pattern: string): string[];
   object(name: string): ObjectType | undefined;

@@ -5,8 +5,8 @@ import type { SearchRequest } from './request.ts';
 import type { SearchSegment } from './search-segment.ts';
 
 /** Whether the reply also draws on documents that the query does not match, so that no shard may be spared. */
-export function looksBeyondMatches({ aggregations }: SearchRequest): boolean {
-  return aggregations !== undefined && needsEveryShard(aggregations);
+export function looksBeyondMatches({ aggregations, suggest }: SearchRequest): boolean {
+  return suggest !== undefined || (aggregations !== undefined && needsEveryShard(aggregations));
 }
 
 /** The query, if a shard that cannot match it adds nothing to the reply. */

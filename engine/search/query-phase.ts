@@ -11,6 +11,7 @@ import type { ShardQueryResult } from './result.ts';
 import type { Searcher } from './searcher.ts';
 import { DEFAULT_SEARCH_TIMEOUT } from './settings.ts';
 import type { ShardSearch } from './shard-search.ts';
+import { runSuggesters } from './suggest/run-suggesters.ts';
 import { keepWhere } from './weights/computed-weight.ts';
 import type { Weight } from './weights/weight.ts';
 
@@ -27,7 +28,7 @@ export function runQuery(search: ShardSearch, rescorings?: Rescoring[]): ShardQu
   const profiler = request.profile ? new Profiler(searcher) : undefined;
   if (collector) profiler?.watch(collector);
   const tally = new Tally(request.trackTotalHits);
-  // A scroll aggregates with its first page only, and a run to explain rescoring not at all.
+  // A scroll aggregates and suggests with its first page only, and a run to explain rescoring not at all.
   const aggregates = !search.shardRequest.after && !rescorings;
   const aggregator = aggregates && request.aggregations ? new ShardAggregator(request.aggregations, search) : undefined;
   let end: number | undefined;
@@ -51,6 +52,7 @@ export function runQuery(search: ShardSearch, rescorings?: Rescoring[]): ShardQu
     aggregator?.collect(matches, end);
   });
   const aggregations = aggregator?.finish();
+  const suggest = aggregates && request.suggest ? runSuggesters(request.suggest, search) : undefined;
 
   const { docs, scores, sortValues, collapseKeys, maxScore } = ranking ?? collector?.finish() ?? NO_HITS;
   return {
@@ -65,6 +67,7 @@ export function runQuery(search: ShardSearch, rescorings?: Rescoring[]): ShardQu
     timedOut: guard.timedOut,
     terminatedEarly,
     aggregations,
+    suggest,
     profile: profiler?.report(collector),
   };
 }

@@ -5,6 +5,7 @@ import { reduceAggregations } from './aggregations/reduction.ts';
 import { BY_SCORE, compareSortValues } from './hit-order.ts';
 import type { SearchRequest, SortValue, TermStatistics } from './request.ts';
 import type { RankedDocs, SearchOutcome, ShardQueryResult } from './result.ts';
+import { mergeSuggestions, suggestionsJson } from './suggest/merge-suggestions.ts';
 
 /** The hits to return, before they are fetched. */
 export interface Page {
@@ -95,6 +96,7 @@ export function replySections(outcome: SearchOutcome, options: ReplyOptions = {}
     hits: new RawJson(hitsJson(outcome, options)),
     aggregations:
       outcome.aggregations === undefined ? undefined : aggregationsJson(outcome.aggregations, options.typedKeys),
+    suggest: outcome.suggest && suggestionsJson(outcome.suggest, options.typedKeys),
     profile: outcome.profiles && { shards: outcome.profiles },
   };
 }
@@ -148,6 +150,7 @@ function summarize(request: SearchRequest, results: readonly ShardQueryResult[])
   const exact = matches <= limit && !results.some((result) => result.totalIsLowerBound);
   let maxScore = Number.NaN;
   for (const result of results) if (Number.isNaN(maxScore) || result.maxScore > maxScore) maxScore = result.maxScore;
+  const suggested = request.suggest ? results.map((result) => result.suggest).filter((each) => each !== undefined) : [];
   const aggregated = results.flatMap((result) => result.aggregations ?? []);
   return {
     total: limit < 0 ? undefined : { value: Math.min(matches, limit), relation: exact ? 'eq' : 'gte' },
@@ -156,6 +159,7 @@ function summarize(request: SearchRequest, results: readonly ShardQueryResult[])
     terminatedEarly: request.terminateAfter ? results.some((result) => result.terminatedEarly) : undefined,
     aggregations:
       request.aggregations && aggregated.length > 0 ? reduceAggregations(request.aggregations, aggregated) : undefined,
+    suggest: request.suggest && suggested.length > 0 ? mergeSuggestions(request.suggest, suggested) : undefined,
     profiles: request.profile
       ? results.map((result) => result.profile).filter((each) => each !== undefined)
       : undefined,

@@ -6,6 +6,7 @@ import type { Aggregations } from './aggregations/aggregation.ts';
 import type { Ruler } from './geo/distance.ts';
 import type { FieldHighlight } from './highlight/request.ts';
 import type { Query } from './query/query.ts';
+import type { Suggester } from './suggest/suggester.ts';
 
 /** Everything in this file is plain data. */
 export interface SearchRequest extends HitsRequest {
@@ -13,6 +14,7 @@ export interface SearchRequest extends HitsRequest {
   readonly query?: Query;
   readonly postFilter?: Query;
   readonly aggregations?: Aggregations;
+  readonly suggest?: readonly Suggester[];
   /** Matches are counted exactly up to this many. Infinity stands for `true`, and -1 for `false`. */
   readonly trackTotalHits: number;
   readonly searchAfter?: readonly JsonScalar[];

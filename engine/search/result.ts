@@ -1,6 +1,7 @@
 import type { JsonObject } from '../base/json.ts';
 import type { ShardAggregations } from './aggregations/reduction.ts';
 import type { HitPosition, SortValue } from './request.ts';
+import type { SuggestEntry, Suggestion } from './suggest/suggester.ts';
 
 /** A shard's best hits, best first, in parallel arrays. */
 export interface RankedDocs {
@@ -22,6 +23,8 @@ export interface ShardQueryResult extends RankedDocs {
   readonly timedOut: boolean;
   readonly terminatedEarly?: boolean;
   readonly aggregations?: ShardAggregations;
+  /** For each of the request's suggesters. */
+  readonly suggest?: readonly (readonly SuggestEntry[])[];
   readonly profile?: JsonObject;
 }
 
@@ -41,5 +44,6 @@ export interface SearchOutcome {
   readonly collapseKeys?: readonly SortValue[];
   /** Text for `aggregationsJson`. */
   readonly aggregations?: string;
+  readonly suggest?: readonly Suggestion[];
   readonly profiles?: readonly JsonObject[];
 }

@@ -1,4 +1,4 @@
-import { ALL, bool, boosted, type Plan } from './plan.ts';
+import { ALL, bool, boosted, NONE, type Plan } from './plan.ts';
 import type { SearchRequest, ShardSearchRequest } from './request.ts';
 import { Searcher } from './searcher.ts';
 import type { SearchRuntime, ShardView } from './shard-view.ts';
@@ -24,8 +24,9 @@ export class ShardSearch {
 
   /** The request's own query, as highlighters want it. */
   get query(): Plan {
-    const { query } = this.request;
-    this.#query ??= query ? this.searcher.compile(query) : ALL;
+    const { query, suggest, aggregations } = this.request;
+    // A search that asks only for suggestions has no hits.
+    this.#query ??= query ? this.searcher.compile(query) : suggest && !aggregations ? NONE : ALL;
     return this.#query;
   }
 

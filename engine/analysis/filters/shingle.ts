@@ -26,7 +26,7 @@ export function shingleFilter(options: ObjectReader, settings: Settings): TokenF
   const smallest = unigrams ? 1 : min;
   return {
     inSynonymRules: 'refused',
-    shingles: { max, separator, unigrams },
+    shingles: { max, unigrams },
     filter(tokens, run) {
       const words = withFillers(tokens, filler, max - 1, run);
       if (unigramsIfAlone && words.length < min) return [...tokens];

@@ -34,6 +34,8 @@ export function standardTokenizer(options: ObjectReader): Tokenizer {
 export interface SpecialToken {
   readonly length: number;
   readonly type: string;
+  /** Whether it wins even against a longer word. */
+  readonly cutsWord?: boolean;
 }
 
 /** No match looks further than `maxLength` units from its start, so a longer word comes out in pieces. */
@@ -62,8 +64,9 @@ export function segmentWords(
       start = skipUnmatched(text, start, maxLength);
       continue;
     }
-    const type = special && start + special.length >= end ? special.type : tokenType(classes);
-    end = Math.max(end, start + (special?.length ?? 0));
+    const isSpecial = special && (special.cutsWord || start + special.length >= end);
+    const type = isSpecial ? special.type : tokenType(classes);
+    if (isSpecial) end = start + special.length;
     tokens.push({ term: text.slice(start, end), type, position: tokens.length, start, end });
     start = end;
   }

@@ -23,6 +23,7 @@ const URL_WITH_SCHEME = new RegExp(
   'iy',
 );
 const HOST_NAME = new RegExp(NAME, 'iy');
+const HOST_ADDRESS = new RegExp(IPV4, 'y');
 const AFTER_HOST = new RegExp(`(?::\\d{1,5})?${PATH}`, 'iy');
 const MAILBOX = new RegExp(`(?:${ATOM}(?:\\.?${ATOM}){0,63}|"[^"\\r\\n]{0,64}")@`, 'y');
 const ADDRESS_LITERAL = new RegExp(`\\[(?:${IPV4}|ipv6:${IPV6})\\]`, 'iy');
@@ -41,9 +42,10 @@ export function urlEmailTokenizer(options: ObjectReader): Tokenizer {
 }
 
 function addressAt(text: string): SpecialToken | undefined {
+  if (/^mailto:/i.test(text)) return { length: 'mailto'.length, type: '<ALPHANUM>', cutsWord: true };
   const mailbox = endOf(MAILBOX, text, 0);
   const email = mailbox && (domainEnd(text, mailbox, false) || endOf(ADDRESS_LITERAL, text, mailbox));
-  const host = domainEnd(text, 0, true);
+  const host = domainEnd(text, 0, true) || endOf(HOST_ADDRESS, text, 0);
   const url = endOf(URL_WITH_SCHEME, text, 0) || (host && endOf(AFTER_HOST, text, host));
   if (email === 0 && url === 0) return undefined;
   return email > url ? { length: email, type: '<EMAIL>' } : { length: url, type: '<URL>' };

@@ -24,7 +24,7 @@ export function checkConfinedSearch(state: ClusterState, shards: readonly Search
   if (!isConfined(state, shards)) return;
   const refuse = (action: string): void => refuseIfConfined(state, shards, action);
   if (request.profile) refuse('profile a search');
-  if ('suggest' in request && request.suggest) refuse('ask for suggestions');
+  if (request.suggest) refuse('ask for suggestions');
   if (listsUnmatchedTerms(request.aggregations)) refuse('aggregate terms with a [min_doc_count] of 0');
   if (asksForExplanation(request)) refuse('explain scores');
 }

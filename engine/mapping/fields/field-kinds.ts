@@ -1,5 +1,6 @@
 import { binary } from './binary.ts';
 import { boolean } from './boolean.ts';
+import { completion } from './completion.ts';
 import { date, dateNanos } from './date.ts';
 import type { FieldKind } from './field.ts';
 import { geoPoint } from './geo-point.ts';
@@ -13,6 +14,7 @@ export const FIELD_KINDS: { readonly [type: string]: FieldKind } = {
   binary,
   boolean,
   byte: integerKind(8),
+  completion,
   date,
   date_nanos: dateNanos,
   double: floatKind((value) => value),

@@ -53,6 +53,8 @@ export interface FieldKind {
   /** Besides `fields`, `copy_to` and `meta`, which every field takes. */
   readonly parameters: readonly Parameter[];
   create(spec: FieldSpec): Field;
+  /** A field that takes the same values, and that no request can name. */
+  createHidden?(spec: FieldSpec): Field | undefined;
 }
 
 /** How a type lays its values out. */
@@ -139,11 +141,13 @@ export abstract class Field implements FieldType {
     this.taken = kept && this.column === undefined && !this.norms ? 'unmarked' : 'indexed';
   }
 
-  /** Throws for a malformed value, and has then given the sink nothing. */
-  abstract index(value: Scalar, sink: ValueSink): Outcome;
+  /** Throws for a malformed value, and has then given the sink nothing. `source` is the whole document. */
+  abstract index(value: Scalar, sink: ValueSink, source?: Uint8Array): Outcome;
 
   /** For a type whose one value may be a JSON object or array. It is given all that a key holds, but for a bare null. */
-  indexStructure?(value: JsonValue, sink: ValueSink): Outcome;
+  indexStructure?(value: JsonValue, sink: ValueSink, source?: Uint8Array): Outcome;
+  /** What its multi-fields get of such a value. */
+  plainValues?(value: JsonValue): string[];
 
   protected abstract valueMatch(value: FieldValue, options: FormatOptions): ValueMatch;
   protected abstract rangeMatch(bounds: RangeBounds, options: FormatOptions): ValueMatch;

@@ -1,4 +1,5 @@
 import type { Analyzer } from '../../analysis/analyzer.ts';
+import type { IndexAnalyzers } from '../../analysis/index-analyzers.ts';
 import { TokenBuffer } from '../../analysis/token-buffer.ts';
 import { illegalArgument } from '../../base/errors.ts';
 import { INDEX_OPTIONS, MAX_TERM_BYTES, type TermVectorContent, type ValueSink } from '../document-sink.ts';
@@ -16,8 +17,9 @@ import {
   UPDATABLE,
 } from '../parameters.ts';
 import type { Scalar } from '../scalar.ts';
-import type { FieldKind, FieldSpec, Outcome } from './field.ts';
+import type { Field, FieldKind, FieldSpec, Outcome } from './field.ts';
 import { StringField } from './string-field.ts';
+import { wordPairsAnalyzer, wordPairsName } from './word-pairs.ts';
 
 const ANALYZER = stringParameter('analyzer', 'default');
 const SEARCH_ANALYZER = stringParameter('search_analyzer', undefined, UPDATABLE);
@@ -34,6 +36,7 @@ const TERM_VECTOR = choiceParameter('term_vector', 'no', [
 ]);
 const NORMS = normsParameter(true);
 const POSITION_GAP = countParameter('position_increment_gap', undefined);
+const INDEX_PHRASES = booleanParameter('index_phrases', false);
 const FIELDDATA = booleanParameter('fielddata', false, UPDATABLE);
 
 /** One buffer serves all text fields of a thread; a value longer than this gets its own, so as not to be held. */
@@ -43,15 +46,15 @@ const MAX_SHARED_BYTES = 1 << 20;
 class TextField extends StringField {
   readonly #analyzer: Analyzer;
 
-  constructor(spec: FieldSpec) {
+  constructor(spec: FieldSpec, analyzers = resolveAnalyzers(spec)) {
     const { name, options } = spec;
-    const analyzers = resolveAnalyzers(spec);
     const indexed = parameterValue(INDEX, options);
     const postings = parameterValue(POSTINGS, options);
     const gap = parameterValue(POSITION_GAP, options);
     const fielddata = parameterValue(FIELDDATA, options);
-    if (gap !== undefined && (!indexed || postings === 'docs' || postings === 'freqs')) {
-      throw illegalArgument(`Cannot set position_increment_gap on field [${name}] without positions enabled`);
+    const needsPositions = gap !== undefined ? POSITION_GAP : parameterValue(INDEX_PHRASES, options) && INDEX_PHRASES;
+    if (needsPositions && (!indexed || postings === 'docs' || postings === 'freqs')) {
+      throw illegalArgument(`Cannot set ${needsPositions.name} on field [${name}] without positions enabled`);
     }
     if (fielddata && !indexed) {
       throw illegalArgument(`Cannot enable fielddata on a [text] field that is not indexed: [${name}]`);
@@ -104,23 +107,41 @@ function termVectorContent(name: string): TermVectorContent {
 
 /** A field's own analyzer outranks the index's `default_search`. */
 function resolveAnalyzers({ options, analyzers }: FieldSpec): FieldAnalyzers {
-  const named = (name: string): Analyzer => {
-    const analyzer = analyzers.get(name);
-    if (!analyzer) throw illegalArgument(`analyzer [${name}] has not been configured in mappings`);
-    return analyzer;
-  };
   const index = parameterValue(ANALYZER, options);
-  const searchOnly = named(index).filters.filter(({ component }) => component.searchOnly);
-  if (searchOnly.length > 0) {
-    throw illegalArgument(
-      `analyzer [${index}] contains filters [${searchOnly.map(({ name }) => name)}] that are not allowed to run in index time mode.`,
-    );
-  }
   const search =
     parameterValue(SEARCH_ANALYZER, options) ??
     (index === 'default' && analyzers.defines('default_search') ? 'default_search' : index);
   const searchQuote = parameterValue(SEARCH_QUOTE_ANALYZER, options) ?? search;
-  return { index: named(index), search: named(search), searchQuote: named(searchQuote) };
+  return {
+    index: indexingAnalyzer(analyzers, index),
+    search: namedAnalyzer(analyzers, search),
+    searchQuote: namedAnalyzer(analyzers, searchQuote),
+  };
+}
+
+export function namedAnalyzer(analyzers: IndexAnalyzers, name: string): Analyzer {
+  const analyzer = analyzers.get(name);
+  if (!analyzer) throw illegalArgument(`analyzer [${name}] has not been configured in mappings`);
+  return analyzer;
+}
+
+export function indexingAnalyzer(analyzers: IndexAnalyzers, name: string): Analyzer {
+  const analyzer = namedAnalyzer(analyzers, name);
+  const searchOnly = analyzer.filters.filter(({ component }) => component.searchOnly).map((filter) => filter.name);
+  if (searchOnly.length === 0) return analyzer;
+  throw illegalArgument(
+    `analyzer [${name}] contains filters [${searchOnly}] that are not allowed to run in index time mode.`,
+  );
+}
+
+function wordPairsField(spec: FieldSpec): Field | undefined {
+  if (!parameterValue(INDEX_PHRASES, spec.options)) return undefined;
+  const analyzers = resolveAnalyzers(spec);
+  const options = { index_options: 'docs', norms: false };
+  return new TextField(
+    { ...spec, name: wordPairsName(spec.name), options },
+    { ...analyzers, index: wordPairsAnalyzer(analyzers.index) },
+  );
 }
 
 export const text: FieldKind = {
@@ -136,6 +157,8 @@ export const text: FieldKind = {
     SIMILARITY,
     POSITION_GAP,
     FIELDDATA,
+    INDEX_PHRASES,
   ],
   create: (spec) => new TextField(spec),
+  createHidden: wordPairsField,
 };

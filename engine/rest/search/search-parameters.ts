@@ -115,11 +115,20 @@ function withUrlParameters(request: RestRequest, body: JsonObject = {}): JsonObj
   for (const key of BODY_FLAGS) override(key, request.boolean(key));
   for (const key of BODY_LISTS) override(key, request.list(key));
   override('query', readUrlQuery(request));
+  override('suggest', urlSuggester(request));
   override('_source', readSourceParameters(request));
   const sort = urlSort(request);
   const own = body.sort ?? [];
   override('sort', sort && [...(isJsonArray(own) ? own : [own]), ...sort]);
   return merged;
+}
+
+/** `?suggest_field=` and its options, as a term suggester that is named for the field. */
+function urlSuggester(request: RestRequest): JsonObject | undefined {
+  const field = request.string('suggest_field');
+  if (field === undefined) return undefined;
+  const term = { field, size: request.string('suggest_size'), suggest_mode: request.string('suggest_mode') };
+  return { [field]: { text: request.string('suggest_text') ?? request.string('q'), term } };
 }
 
 export function urlSort(request: RestRequest): JsonValue[] | undefined {

@@ -1,6 +1,7 @@
 import { illegalArgument } from '../../base/errors.ts';
 import { isJsonArray, type JsonValue } from '../../base/json.ts';
 import { describeJson, ObjectReader } from '../../base/object-reader.ts';
+import { parseDistance } from '../../base/units.ts';
 import {
   type GeoBox,
   type GeoPoint,
@@ -8,7 +9,6 @@ import {
   requireOnEarth,
   wrapOntoEarth,
 } from '../../mapping/geo-point.ts';
-import { parseDistance } from './distance.ts';
 import type { Shape } from './shape.ts';
 import { wellKnownTextToJson } from './well-known-text.ts';
 

@@ -8,6 +8,7 @@ import { BY_SCORE } from '../hit-order.ts';
 import { parseQuery } from '../query/parse-query.ts';
 import type { Query } from '../query/query.ts';
 import type { Rescorer, SearchRequest, Slice, Sort } from '../request.ts';
+import { readSuggesters } from '../suggest/parse-suggesters.ts';
 import { readCollapse, readCount, readHitsRequest } from './hits-request.ts';
 
 const DEFAULT_SIZE = 10;
@@ -36,6 +37,7 @@ export function parseSearchRequest(body: JsonValue | undefined, options: SearchR
     query: readQuery(reader, 'query'),
     postFilter: readQuery(reader, 'post_filter'),
     aggregations: readAggregations(reader),
+    suggest: readSuggesters(reader.child('suggest')),
     trackTotalHits: parseTrackTotalHits(reader.value('track_total_hits') ?? (scroll || DEFAULT_TRACKED_HITS)),
     searchAfter: parseSearchAfter(reader.value('search_after')),
     minScore: reader.number('min_score'),

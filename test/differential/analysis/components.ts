@@ -46,7 +46,7 @@ export const COMPONENTS = [
   tokenizer('path_hierarchy', { delimiter: '.', replacement: '/', skip: 1 }),
   tokenizer('path_hierarchy', { reverse: true }),
   tokenizer('path_hierarchy', { reverse: true, skip: 1 }),
-  ...`lowercase uppercase asciifolding stop porter_stem snowball stemmer ngram edge_ngram shingle truncate unique reverse elision
+  ...`lowercase uppercase asciifolding stop porter_stem snowball stemmer ngram edge_ngram shingle unique reverse
     word_delimiter word_delimiter_graph cjk_width german_normalization fingerprint limit apostrophe decimal_digit`
     .split(/\s+/)
     .map((name) => ({ tokenizer: 'whitespace', filter: [name] })),
@@ -54,6 +54,8 @@ export const COMPONENTS = [
   ...['minimal_english', 'possessive_english', 'porter2', 'french', 'german', 'spanish', 'italian', 'portuguese'].map(
     (language) => filter('stemmer', { language }, ['lowercase'], 'standard'),
   ),
+  filter('truncate', { length: 4 }),
+  filter('elision', { articles: ['l', 'qu'], articles_case: true }),
   filter('trim', {}, [], 'keyword'),
   filter('asciifolding', { preserve_original: true }),
   filter('stop', { stopwords: ['_french_', 'The'], ignore_case: true, remove_trailing: false }),

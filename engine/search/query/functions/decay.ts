@@ -1,11 +1,11 @@
 import { illegalArgument, SherdError } from '../../../base/errors.ts';
 import type { JsonValue } from '../../../base/json.ts';
 import { asNumber, describeJson, ObjectReader } from '../../../base/object-reader.ts';
-import { parseDuration } from '../../../base/units.ts';
+import { parseDistance, parseDuration } from '../../../base/units.ts';
 import type { FieldType } from '../../../mapping/field-type.ts';
 import { parseGeoPoint } from '../../../mapping/geo-point.ts';
 import type { ScriptDocument } from '../../../script/script-document.ts';
-import { arcDistance, parseDistance } from '../../geo/distance.ts';
+import { arcDistance } from '../../geo/distance.ts';
 import { numbersOf } from './field-numbers.ts';
 import type { ScoreFunctionType } from './score-function.ts';
 

@@ -1,6 +1,8 @@
+import type { Slot } from '../../../analysis/token-graph.ts';
 import { illegalArgument } from '../../../base/errors.ts';
 import type { FieldType } from '../../../mapping/field-type.ts';
-import { NONE, type Plan, type Term } from '../../plan.ts';
+import { wordPair, wordPairsName } from '../../../mapping/fields/word-pairs.ts';
+import { bool, NONE, type Plan, type Term } from '../../plan.ts';
 import { DEFAULT_MAX_EXPANSIONS, type FuzzyOptions } from '../fuzziness.ts';
 import { prefixMatcher } from '../matchers/range-matcher.ts';
 import { fuzzyPlan, prefixPlan } from '../pattern-plans.ts';
@@ -8,7 +10,6 @@ import type { QueryScope } from '../query-scope.ts';
 import { bestTerms, sumOf } from '../rewrite.ts';
 import { scoresTerms, termPlan, valuePlan } from '../value-plans.ts';
 import { leniently } from './leniency.ts';
-import type { Slot } from './token-graph.ts';
 import type { Leaves } from './token-plans.ts';
 
 export interface LeafOptions {
@@ -42,7 +43,9 @@ export class FieldLeaves implements Leaves {
   phrase(slots: readonly Slot[], slop: number): Plan {
     return this.#leniently(() => {
       this.#requireText('phrase');
-      return this.#phrase(slots, slots[slots.length - 1].terms.map(encode), slop);
+      const phrase = this.#phrase(slots, slots[slots.length - 1].terms.map(encode), slop);
+      const filter = slop === 0 ? this.#pairsOf(slots) : [];
+      return filter.length === 0 ? phrase : bool({ must: [phrase], filter });
     });
   }
 
@@ -77,6 +80,19 @@ export class FieldLeaves implements Leaves {
       terms: index === slots.length - 1 ? endings : terms.map(encode),
     }));
     return { kind: 'phrase', field, slots: encoded, slop };
+  }
+
+  /** The pairs of words that a document with this phrase must have, where the field indexes them. */
+  #pairsOf(slots: readonly Slot[]): Plan[] {
+    const field = wordPairsName(this.#field.name);
+    // Without a gap, a phrase can run from one value into the next, which no pair does.
+    if (!this.#scope.context.mapping.hasHiddenField(field) || this.#field.positionGap === 0) return [];
+    return slots.slice(1).flatMap(({ position, terms }, index): Plan[] => {
+      const before = slots[index];
+      const isPlain = position === before.position + 1 && terms.length === 1 && before.terms.length === 1;
+      const pair = isPlain ? wordPair(before.terms[0], terms[0]) : undefined;
+      return pair === undefined ? [] : [{ kind: 'term', field, term: encode(pair) }];
+    });
   }
 
   #completions(prefixes: readonly string[]): Term[] {

@@ -1,6 +1,6 @@
 import type { Token } from '../../../analysis/token.ts';
+import { isGraph, pathsOf, type Slot, slotsOf, splitGraph } from '../../../analysis/token-graph.ts';
 import { bool, type Plan } from '../../plan.ts';
-import { isGraph, pathsOf, type Slot, slotsOf, splitGraph } from './token-graph.ts';
 
 export type Operator = 'or' | 'and';
 

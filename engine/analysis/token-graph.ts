@@ -1,4 +1,4 @@
-import type { Token } from '../../../analysis/token.ts';
+import type { Token } from './token.ts';
 
 /** The terms at one position: a word and its synonyms. */
 export interface Slot {
