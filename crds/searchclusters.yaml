@@ -209,6 +209,102 @@ spec:
                   description: Cluster settings, as in the REST API. Those not named here are left alone.
                   type: object
                   x-kubernetes-preserve-unknown-fields: true
+                backup:
+                  description: Where [snapshots](backup.md) go, when they are taken, and how long they are kept.
+                  type: object
+                  properties:
+                    repository:
+                      type: object
+                      properties:
+                        s3:
+                          description: A bucket.
+                          type: object
+                          properties:
+                            bucket:
+                              type: string
+                              minLength: 3
+                              maxLength: 63
+                              description: It must exist.
+                            region:
+                              description: By default, `us-east-1`.
+                              type: string
+                              maxLength: 63
+                              pattern: ^[-a-z0-9]+$
+                            endpoint:
+                              description: The URL of an S3 server other than Amazon's.
+                              type: string
+                              maxLength: 255
+                              pattern: ^https?:\/\/[^/@]+\/?$
+                            credentialsSecret:
+                              type: string
+                              minLength: 1
+                              maxLength: 253
+                              description: A Secret with the keys `AWS_ACCESS_KEY_ID` and `AWS_SECRET_ACCESS_KEY`. Only the nodes read it, and a
+                                change needs no restart.
+                          required:
+                            - bucket
+                            - credentialsSecret
+                        volume:
+                          description: A shared volume.
+                          type: object
+                          properties:
+                            claimName:
+                              type: string
+                              minLength: 1
+                              maxLength: 253
+                              description: A PersistentVolumeClaim that exists, and that all nodes can mount at once.
+                          required:
+                            - claimName
+                        path:
+                          description: The folder in the bucket or the volume. By default, the cluster's `<namespace>/<name>`.
+                          type: string
+                          maxLength: 255
+                          pattern: ^[-\w][-\w.]*(\/[-\w][-\w.]*)*$
+                        readOnly:
+                          description: For restoring another cluster's snapshots.
+                          type: boolean
+                      x-kubernetes-validations:
+                        - rule: has(self.s3) != has(self.volume)
+                          message: a repository needs one of s3 and volume
+                      description: Registered as `sherd-backup`. Changing `s3` or `volume` may restart the nodes in turn.
+                    schedule:
+                      description: A cron expression in UTC, such as `30 1 * * *`, or an interval. Without it, no snapshot is taken unasked.
+                      type: string
+                      minLength: 1
+                      maxLength: 128
+                    indices:
+                      description: Names and patterns. By default, all.
+                      minItems: 1
+                      maxItems: 100
+                      type: array
+                      items:
+                        type: string
+                        minLength: 1
+                        maxLength: 255
+                    retention:
+                      description: Which scheduled snapshots are kept. By default, all.
+                      type: object
+                      properties:
+                        expireAfter:
+                          description: Older snapshots are deleted.
+                          type: string
+                          maxLength: 16
+                          pattern: ^\d+(d|h|m|s|ms)$
+                        minCount:
+                          description: So many are kept, however old.
+                          type: integer
+                          minimum: 1
+                          maximum: 2147483647
+                        maxCount:
+                          description: No more are kept, however new.
+                          type: integer
+                          minimum: 1
+                          maximum: 2147483647
+                  required:
+                    - repository
+                  x-kubernetes-validations:
+                    - rule: has(self.schedule) || !(has(self.retention) || has(self.indices))
+                      message: retention and indices need a schedule
                 deletionPolicy:
                   default: Retain
                   description: Whether the volumes, the cluster state and the credentials outlive this resource.
@@ -296,6 +392,21 @@ spec:
                 url:
                   description: Where the REST API is served inside Kubernetes.
                   type: string
+                backup:
+                  description: The scheduled snapshots.
+                  type: object
+                  properties:
+                    lastSnapshot:
+                      description: The last scheduled snapshot that succeeded.
+                      type: string
+                    lastSuccessTime:
+                      description: When it ended.
+                      type: string
+                      format: date-time
+                    nextTime:
+                      description: When the next is due.
+                      type: string
+                      format: date-time
                 pools:
                   description: Each pool that has a StatefulSet.
                   type: array

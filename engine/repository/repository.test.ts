@@ -122,6 +122,13 @@ test('S3 is reached only as the environment says, and not at all without credent
   const keys = { AWS_ACCESS_KEY_ID: 'id', AWS_SECRET_ACCESS_KEY: 'secret' };
   const url = (variables, bucket = 'logs') => bucketUrl(readS3Access({ ...keys, ...variables }), bucket).href;
   expect(() => readS3Access({})).toThrow('AWS_ACCESS_KEY_ID');
+  writeFileSync(join(root, 'AWS_ACCESS_KEY_ID'), 'mounted\r\n');
+  expect(() => url({ SHERD_S3_CREDENTIALS: root })).toThrow('as files in');
+  writeFileSync(join(root, 'AWS_SECRET_ACCESS_KEY'), 'too');
+  expect(readS3Access({ SHERD_S3_CREDENTIALS: root }).credentials).toEqual({
+    accessKeyId: 'mounted',
+    secretAccessKey: 'too',
+  });
   expect(url({ AWS_REGION: 'eu-west-1' })).toBe('https://logs.s3.eu-west-1.amazonaws.com/');
   expect(url({}, 'my.logs')).toBe('https://s3.us-east-1.amazonaws.com/my.logs/');
   expect(url({ AWS_ENDPOINT_URL: 'http://127.0.0.1:9000' })).toBe('http://127.0.0.1:9000/logs/');

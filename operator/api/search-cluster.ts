@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { backup, backupStatus } from './backup.ts';
 import { API_VERSION, type Definition, type Resource, statusColumn } from './definition.ts';
 import {
   commonStatus,
@@ -95,6 +96,9 @@ const spec = z.strictObject({
     .prefault({})
     .describe("The pods of this cluster's ReindexJobs."),
   settings: freeForm('Cluster settings, as in the REST API. Those not named here are left alone.'),
+  backup: backup
+    .optional()
+    .describe('Where [snapshots](backup.md) go, when they are taken, and how long they are kept.'),
   deletionPolicy: deletionPolicy.describe(
     'Whether the volumes, the cluster state and the credentials outlive this resource.',
   ),
@@ -108,6 +112,7 @@ const status = z.object({
   shards: count.optional().describe('The shard copies that are started.'),
   ...figures,
   url: z.string().optional().describe('Where the REST API is served inside Kubernetes.'),
+  backup: backupStatus.optional().describe('The scheduled snapshots.'),
   pools: z
     .array(
       z.object({
@@ -143,6 +148,7 @@ export const SEARCH_CLUSTERS: Definition<SearchCluster> = {
   conditions: {
     Ready: 'The nodes are those of the spec, all have joined, and every primary is started.',
     Progressing: 'Pods are starting, draining or restarting. The message names the rule that a step waits on.',
+    BackedUp: 'The last scheduled snapshot succeeded. A cluster that never had a schedule lacks this condition.',
     WellSized: 'The sizing advice has no finding about the nodes.',
   },
   columns: [

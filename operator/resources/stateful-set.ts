@@ -1,6 +1,7 @@
 import type { V1PersistentVolumeClaim, V1PodTemplateSpec } from '@kubernetes/client-node';
 import type { NodePool, SearchCluster } from '../api/search-cluster.ts';
 import type { Labels, StatefulSet } from '../kube/kinds.ts';
+import { withBackupAccess } from './backup-access.ts';
 import {
   DATA_VOLUME,
   labelsOf,
@@ -75,5 +76,11 @@ function podTemplate(
     whenUnsatisfiable: 'ScheduleAnyway',
     labelSelector: { matchLabels },
   }));
-  return { spec: { ...pod, terminationGracePeriodSeconds: 60, topologySpreadConstraints } };
+  return {
+    spec: {
+      ...withBackupAccess(pod, cluster.spec.backup),
+      terminationGracePeriodSeconds: 60,
+      topologySpreadConstraints,
+    },
+  };
 }

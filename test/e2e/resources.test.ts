@@ -91,6 +91,25 @@ test('replacing a pool moves its shards to the new one before its pods go', asyn
   expect(await site.rest.ids('books')).toEqual(['1']);
 });
 
+test('a declared backup takes snapshots to a volume, keeps one, and can be restored', async () => {
+  const spec = { accessModes: ['ReadWriteOnce'], resources: { requests: { storage: '1Gi' } } };
+  await kubectl.apply({ apiVersion: 'v1', kind: 'PersistentVolumeClaim', metadata: { name: 'snapshots' }, spec });
+  const backup = { repository: { volume: { claimName: 'snapshots' } }, schedule: '2s', retention: { maxCount: 1 } };
+  await expect(kubectl.edit(CLUSTER, { backup: { repository: {} } })).rejects.toThrow('one of s3 and volume');
+  await kubectl.edit(CLUSTER, { backup, settings: { 'slm.minimum_interval': '1s' } });
+  await site.reaches(CLUSTER, { phase: 'Ready', BackedUp: { status: 'True' } });
+  const deleted = async () => (await site.rest.get('/_slm/policy'))['sherd-backup'].stats.snapshots_deleted;
+  await expect.poll(deleted).toBeGreaterThan(0);
+
+  await kubectl.edit(CLUSTER, { backup: { schedule: null, retention: null } });
+  await site.reaches(CLUSTER, { BackedUp: { reason: 'NoSchedule' } });
+  await site.rest.post('/_snapshot/sherd-backup/_cleanup');
+  const { snapshot } = (await site.rest.get('/_snapshot/sherd-backup/*')).snapshots.at(-1);
+  const renamed = { indices: 'plain', rename_pattern: 'plain', rename_replacement: 'restored' };
+  await site.rest.post(`/_snapshot/sherd-backup/${snapshot}/_restore?wait_for_completion`, renamed);
+  expect(await site.rest.ids('restored')).toEqual(['1']);
+});
+
 test('helm uninstall keeps the resources, and the cluster serves on', async () => {
   await run('helm', ['uninstall', 'sherd', '-n', OPERATOR_NAMESPACE, '--wait']);
   try {

@@ -8,6 +8,7 @@ import { attempt, type Obstacle } from '../conditions.ts';
 import { type Context, type Controller, notReady } from '../controller.ts';
 import { recordEvent } from '../events.ts';
 import { dropOrphanedRuns } from '../job/orphans.ts';
+import { withDeclaredBackup } from './backup.ts';
 import { ensureCredentials } from './credentials.ts';
 import { nextStep, type Step } from './next-step.ts';
 import { applyDeletionPolicy, checkInheritance, ensureOwn, findOwn, partsOf } from './ownership.ts';
@@ -32,6 +33,7 @@ export const clusterController: Controller<SearchCluster> = {
     await dropOrphanedRuns(cluster, master, objects);
     await applyDeletionPolicy(objects, cluster);
     const refusal = await attempt(() => applySettings(cluster, master, context));
+    const backupRefusal = await attempt(() => applyBackup(cluster, master));
     await ensureWorkloads(cluster, context);
 
     const sets = partsOf(objects, STATEFUL_SETS, metadata);
@@ -50,7 +52,7 @@ export const clusterController: Controller<SearchCluster> = {
     const budget = disruptionBudget(cluster, clusterHealth(state).status, roster.length);
     await ensureOwn(objects, DISRUPTION_BUDGETS, budget, metadata);
     const obstacle = (await growVolumes(objects, cluster)) ?? refusal;
-    return clusterReport(cluster, { roster, state, survey, step, obstacle });
+    return clusterReport(cluster, { roster, state, survey, step, obstacle, backupRefusal });
   },
 };
 
@@ -65,6 +67,13 @@ async function applySettings(
     const placed = withPlacedNodes(state, (node) => master.placed(node));
     return { state: withDeclaredSettings(placed, spec), result: undefined };
   });
+}
+
+function applyBackup(cluster: SearchCluster, master: HostedMaster): Promise<undefined> {
+  return master.change('declare-backup', (state, context) => ({
+    state: withDeclaredBackup(state, cluster, context),
+    result: undefined,
+  }));
 }
 
 async function ensureWorkloads(cluster: SearchCluster, { objects, installation }: Context): Promise<void> {

@@ -6,6 +6,7 @@ import { urlOf } from '../../resources/names.ts';
 import { type Finding, holdsUnless, type Obstacle } from '../conditions.ts';
 import { RECHECK_MILLIS, type Report } from '../controller.ts';
 import { figuresOf, sizing } from '../figures.ts';
+import { backupReport } from './backup.ts';
 import type { Rule, Step } from './next-step.ts';
 import { isServing, type Member, poolOf } from './roster.ts';
 
@@ -16,6 +17,8 @@ export interface Observation {
   readonly step: Step | undefined;
   /** A part of the spec that could not be applied. */
   readonly obstacle: Obstacle | undefined;
+  /** It shows in a condition of its own, as the cluster serves regardless. */
+  readonly backupRefusal?: Obstacle;
 }
 
 /** These hold until someone changes something. */
@@ -41,6 +44,7 @@ export function clusterReport(cluster: SearchCluster, observation: Observation):
         message: progress.message,
       }
     : { type: 'Progressing', status: 'False', reason: 'Settled', message: 'the pods are as the spec says' };
+  const backup = backupReport(cluster, state, observation.backupRefusal);
   return {
     status: {
       phase: obstacle?.reason ?? 'Ready',
@@ -50,13 +54,15 @@ export function clusterReport(cluster: SearchCluster, observation: Observation):
       ...figuresOf(survey, [...state.indices.values()]),
       url: urlOf(cluster.metadata),
       pools,
+      backup: backup.status,
     },
     findings: [
       holdsUnless('Ready', obstacle, 'all nodes have joined, and every primary is started'),
       { ...progressing, quiet: true },
+      ...backup.findings,
       ...sizing(survey, ({ index }) => index === undefined),
     ],
-    again: obstacle && RECHECK_MILLIS,
+    again: (obstacle ?? observation.backupRefusal) && RECHECK_MILLIS,
   };
 }
 
