@@ -11,6 +11,8 @@ import type { Token } from './token.ts';
 export class TokenBuffer {
   count = 0;
   bytes: Buffer = Buffer.alloc(0);
+  /** The same bytes, for reading several at once. */
+  words: DataView = viewOf(this.bytes);
   termStarts = new Int32Array(1);
   /** From 0 within the value, never falling. */
   positions = new Int32Array(0);
@@ -33,7 +35,10 @@ export class TokenBuffer {
 
   /** Makes room for this many tokens and term bytes in all, keeping what is there. */
   reserve(tokens: number, bytes: number): void {
-    if (bytes > this.bytes.length) this.bytes = Buffer.concat([this.bytes], Math.max(bytes, this.bytes.length * 2));
+    if (bytes > this.bytes.length) {
+      this.bytes = Buffer.concat([this.bytes], Math.max(bytes, this.bytes.length * 2));
+      this.words = viewOf(this.bytes);
+    }
     if (tokens <= this.positions.length) return;
     const capacity = Math.max(tokens, this.positions.length * 2);
     this.termStarts = grown(this.termStarts, capacity + 1);
@@ -58,12 +63,14 @@ export class TokenBuffer {
 
   copy(): TokenBuffer {
     const { count, positionCount, textLength } = this;
+    const bytes = Buffer.from(this.bytes.subarray(0, this.termStarts[count]));
     return Object.assign(new TokenBuffer(), {
       count,
       positionCount,
       textLength,
       payloads: this.payloads && new Map(this.payloads),
-      bytes: Buffer.from(this.bytes.subarray(0, this.termStarts[count])),
+      bytes,
+      words: viewOf(bytes),
       termStarts: this.termStarts.slice(0, count + 1),
       positions: this.positions.slice(0, count),
       startOffsets: this.startOffsets.slice(0, count),
@@ -80,4 +87,8 @@ function grown(array: Int32Array, length: number): Int32Array<ArrayBuffer> {
   const larger = new Int32Array(length);
   larger.set(array);
   return larger;
+}
+
+function viewOf({ buffer, byteOffset, length }: Buffer): DataView {
+  return new DataView(buffer, byteOffset, length);
 }

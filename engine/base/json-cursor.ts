@@ -19,6 +19,7 @@ const CLOSE_ARRAY = 0x5d;
 const OPEN_OBJECT = 0x7b;
 const CLOSE_OBJECT = 0x7d;
 const END = -1;
+const IS_SHORT_ESCAPE = Uint8Array.from({ length: 256 }, (_, byte) => +Buffer.from('"\\/bfnrt').includes(byte));
 
 /**
  * A strict pull parser over UTF-8 bytes. It makes no string or object that its caller does not ask for, and keeps the
@@ -229,7 +230,7 @@ export class JsonCursor {
   /** Returns the offset of the escape's last byte. */
   #scanEscape(at: number): number {
     this.escaped = true;
-    if (at < this.#end && '"\\/bfnrt'.includes(String.fromCharCode(this.bytes[at]))) return at;
+    if (at < this.#end && IS_SHORT_ESCAPE[this.bytes[at]]) return at;
     if (/^u[\da-fA-F]{4}$/.test(this.bytes.toString('latin1', at, Math.min(at + 5, this.#end)))) return at + 4;
     this.offset = at;
     throw this.#unexpected('a character escape');

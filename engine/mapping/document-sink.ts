@@ -72,9 +72,24 @@ export interface DocumentSink {
   addDouble(field: SinkField, value: number): void;
   addBytes(field: SinkField, bytes: Uint8Array, start: number, end: number): void;
 
+  /** Both `addTerm` and `addBytes`, for a sink that can do them as one. */
+  addKeyword?(field: SinkField, bytes: Uint8Array, start: number, end: number): void;
+
   /** To be given back in the order of the calls, with the same type and value. A number may have a fraction. */
   addStored(field: SinkField, value: StoredValue): void;
 }
 
 /** The part of a sink that takes one document's values. */
 export type ValueSink = Omit<DocumentSink, 'startDocument' | 'startNestedDocument'>;
+
+/** Gives a value to the field's postings and to its column, where it has them. */
+export function addKeyword(sink: ValueSink, field: SinkField, bytes: Uint8Array, start: number, end: number): void {
+  const isTerm = field.indexOptions !== undefined;
+  const isValue = field.column !== undefined;
+  if (isTerm && isValue && sink.addKeyword) {
+    sink.addKeyword(field, bytes, start, end);
+    return;
+  }
+  if (isTerm) sink.addTerm(field, bytes, start, end);
+  if (isValue) sink.addBytes(field, bytes, start, end);
+}

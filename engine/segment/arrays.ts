@@ -1,3 +1,5 @@
+import { SMALLEST_SPARE_BYTES, spareBuffers } from './spare-buffers.ts';
+
 // A typed array with a buffer of its own costs a trip to the allocator, and a search opens many cursors. Their arrays
 // are cut from a shared slab, which is collected with the last of them.
 const SLAB_BYTES = 64 * 1024;
@@ -35,22 +37,27 @@ export const NO_FLOAT32S: Float32Array = new Float32Array(0);
 export const NO_FLOAT64S: Float64Array = new Float64Array(0);
 export const NO_BYTES: Buffer = Buffer.alloc(0);
 
-const MIN_RELEASED_BYTES = 128 * 1024;
+/** Not zeroed. It is for `release`. */
+export function borrowInt32s(length: number): Int32Array {
+  return new Int32Array(spareBuffers.take(4 * length), 0, length);
+}
 
-/**
- * Frees large arrays, which nothing may use afterwards. Left to the collector, they would count towards the peak of
- * resident memory, and make it collect the whole heap over and over.
- */
+export function borrowBytes(length: number): Buffer {
+  return length < SMALLEST_SPARE_BYTES ? Buffer.allocUnsafe(length) : Buffer.from(spareBuffers.take(length), 0, length);
+}
+
+/** Lets the thread reuse arrays that were borrowed or grown. Nothing may use them afterwards. */
 export function release(...arrays: ArrayBufferView[]): void {
-  for (const { buffer, byteLength } of arrays) {
-    if (byteLength >= MIN_RELEASED_BYTES && byteLength === buffer.byteLength) (buffer as ArrayBuffer).transfer(0);
-  }
+  for (const array of arrays) if (array.byteLength >= SMALLEST_SPARE_BYTES) spareBuffers.giveBack(array.buffer);
 }
 
 /** Replaces an array with one that has room for `length` values, and is at least twice as long. */
 export function grown<Values extends Int32Array | Float64Array>(values: Values, length: number): Values {
-  const Type = values.constructor as new (length: number) => Values;
-  const larger = new Type(Math.max(length, 2 * values.length, 8));
+  const Type = values.constructor as new (content: ArrayBufferLike | number, start?: number, length?: number) => Values;
+  const room = Math.max(length, 2 * values.length, 8);
+  const bytes = room * values.BYTES_PER_ELEMENT;
+  const larger = bytes < SMALLEST_SPARE_BYTES ? new Type(room) : new Type(spareBuffers.take(bytes), 0, room);
+  larger.fill(0, values.length);
   larger.set(values);
   release(values);
   return larger;

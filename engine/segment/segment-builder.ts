@@ -50,7 +50,7 @@ export class SegmentBuilder implements DocumentSink {
     const idStart = this.#startRecord(id);
     if (this.slotCount === this.#slotStarts.length) this.#slotStarts = grown(this.#slotStarts, 0);
     this.#slotStarts[this.slotCount++] = this.#doc;
-    this.#ids.postings().addTerm(this.#doc, this.#records.bytes, idStart, this.#records.length);
+    this.#ids.postings().addTerm(this.#doc, this.#ids.terms.intern(this.#records.bytes, idStart, this.#records.length));
     writeRecordBody(this.#records, routing, source);
   }
 
@@ -60,7 +60,15 @@ export class SegmentBuilder implements DocumentSink {
   }
 
   addTerm(field: SinkField, bytes: Uint8Array, start: number, end: number): void {
-    this.#bufferOf(field).postings().addTerm(this.#doc, bytes, start, end);
+    const buffer = this.#bufferOf(field);
+    buffer.postings().addTerm(this.#doc, buffer.terms.intern(bytes, start, end));
+  }
+
+  addKeyword(field: SinkField, bytes: Uint8Array, start: number, end: number): void {
+    const buffer = this.#bufferOf(field);
+    const termId = buffer.terms.intern(bytes, start, end);
+    buffer.postings().addTerm(this.#doc, termId);
+    buffer.column('bytes').addNumber(this.#doc, termId);
   }
 
   addTokens(field: SinkField, tokens: TokenBuffer): void {
@@ -76,7 +84,8 @@ export class SegmentBuilder implements DocumentSink {
   }
 
   addBytes(field: SinkField, bytes: Uint8Array, start: number, end: number): void {
-    this.#bufferOf(field).column('bytes').addBytes(this.#doc, bytes, start, end);
+    const buffer = this.#bufferOf(field);
+    buffer.column('bytes').addNumber(this.#doc, buffer.terms.intern(bytes, start, end));
   }
 
   addStored(field: SinkField, value: StoredValue): void {
@@ -112,7 +121,7 @@ export class SegmentBuilder implements DocumentSink {
     };
     const written = writeSegment(disk, path, content, compression ?? 'default');
     this.#isFinished = true;
-    release(this.#records.bytes);
+    release(this.#records.bytes, this.#recordStarts, this.#slotStarts);
     for (const field of fields) field.release();
     return { ...written, docs };
   }

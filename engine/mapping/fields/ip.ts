@@ -1,5 +1,5 @@
 import type { JsonValue } from '../../base/json.ts';
-import type { ValueSink } from '../document-sink.ts';
+import { addKeyword, type ValueSink } from '../document-sink.ts';
 import type { FieldValue, FormatOptions, RangeBounds, ValueFormat, ValueMatch } from '../field-type.ts';
 import { DOC_VALUES, IGNORE_MALFORMED, INDEX, NULL_VALUE, STORE } from '../parameters.ts';
 import type { Scalar } from '../scalar.ts';
@@ -16,8 +16,7 @@ const FORMAT: ValueFormat = {
 class IpField extends Field {
   index(value: Scalar, sink: ValueSink): Outcome {
     readAddress(value.bytes, value.start, value.end, ADDRESS);
-    if (this.indexOptions !== undefined) sink.addTerm(this, ADDRESS, 0, ADDRESS.length);
-    if (this.column !== undefined) sink.addBytes(this, ADDRESS, 0, ADDRESS.length);
+    addKeyword(sink, this, ADDRESS, 0, ADDRESS.length);
     if (this.stored) sink.addStored(this, Buffer.from(ADDRESS));
     return this.taken;
   }

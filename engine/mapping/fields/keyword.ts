@@ -1,7 +1,7 @@
 import { Analyzer } from '../../analysis/analyzer.ts';
 import { KEYWORD_ANALYZER } from '../../analysis/index-analyzers.ts';
 import type { JsonValue } from '../../base/json.ts';
-import type { ValueSink } from '../document-sink.ts';
+import { addKeyword, type ValueSink } from '../document-sink.ts';
 import type { FieldValue, FormatOptions } from '../field-type.ts';
 import {
   booleanParameter,
@@ -58,8 +58,7 @@ export class KeywordField extends StringField {
     const term = this.#normalizer ? Scalar.of(this.#normalizer.normalize(value.text())) : value;
     const { bytes, start, end } = term;
     if (this.searchable) this.checkTermLength(end - start);
-    if (this.indexOptions !== undefined) sink.addTerm(this, bytes, start, end);
-    if (this.column !== undefined) sink.addBytes(this, bytes, start, end);
+    addKeyword(sink, this, bytes, start, end);
     if (this.stored) sink.addStored(this, term.text());
     return this.taken;
   }

@@ -1,29 +1,29 @@
 import type { Long } from '../../base/json.ts';
 import type { ColumnKind } from '../../mapping/document-sink.ts';
-import { grown, NO_FLOAT64S, NO_INT32S, release } from '../arrays.ts';
+import { borrowInt32s, grown, NO_FLOAT64S, NO_INT32S, release } from '../arrays.ts';
 import { residualOf } from '../columns/column-layout.ts';
 import type { ColumnWriter } from '../columns/column-writer.ts';
 import { DROPPED } from '../segment-writer.ts';
 import type { DictionaryWriter } from '../terms/dictionary-writer.ts';
-import { sortTerms } from './sort-terms.ts';
-import { TermTable } from './term-table.ts';
+import type { TermTable } from './term-table.ts';
 
-/** One field's column values, in the order they came. A byte string is held as its id in a table. */
+/** One field's column values, in the order they came. A byte string is held as its id in the field's table. */
 export class ColumnBuffer {
   readonly kind: ColumnKind;
-  #terms: TermTable | undefined;
+  readonly #terms: TermTable;
   #docs = NO_INT32S;
   #values = NO_FLOAT64S;
   /** Only as long as the last value that needed one. */
   #residuals = NO_INT32S;
   #count = 0;
 
-  constructor(kind: ColumnKind) {
+  constructor(kind: ColumnKind, terms: TermTable) {
+    this.#terms = terms;
     this.kind = kind;
   }
 
   get memoryBytes(): number {
-    return 12 * this.#count + this.#residuals.byteLength + (this.#terms?.memoryBytes ?? 0);
+    return 12 * this.#count + this.#residuals.byteLength;
   }
 
   addNumber(doc: number, value: number): void {
@@ -44,52 +44,61 @@ export class ColumnBuffer {
     this.addNumber(doc, Number(value) + 0);
   }
 
-  addBytes(doc: number, bytes: Uint8Array, start: number, end: number): void {
-    this.#terms ??= new TermTable();
-    this.addNumber(doc, this.#terms.intern(bytes, start, end));
-  }
-
   write(docMap: Int32Array, column: ColumnWriter, dictionary: DictionaryWriter): void {
-    const values = this.#terms ? this.#writeTerms(this.#terms, docMap, dictionary) : this.#values;
-    const docs = this.#docs;
-    for (let start = 0, end = 0; start < this.#count; start = end) {
-      while (end < this.#count && docs[end] === docs[start]) end++;
-      const doc = docMap[docs[start]];
-      if (doc === DROPPED) continue;
-      if (end - start === 1) column.add(doc, values[start], this.#residualAt(start));
-      else this.#writeSorted(doc, values, start, end, column);
-    }
+    const ordinals = this.kind === 'bytes' ? this.#writeTerms(docMap, dictionary) : undefined;
+    this.#writeValues(docMap, ordinals, column);
+    if (ordinals) release(ordinals);
   }
 
   release(): void {
-    this.#terms?.release();
     release(this.#docs, this.#values, this.#residuals);
   }
 
-  #writeSorted(doc: number, values: Float64Array, start: number, end: number, column: ColumnWriter): void {
-    const order: number[] = [];
-    for (let index = start; index < end; index++) order.push(index);
-    order.sort((left, right) => values[left] - values[right] || this.#residualAt(left) - this.#residualAt(right));
-    let previous = Number.NaN;
-    for (const index of order) {
-      if (this.kind !== 'bytes' || values[index] !== previous) column.add(doc, values[index], this.#residualAt(index));
-      previous = values[index];
+  #writeValues(docMap: Int32Array, ordinals: Int32Array | undefined, column: ColumnWriter): void {
+    const docs = this.#docs;
+    for (let start = 0, end = 0; start < this.#count; start = end) {
+      do end++;
+      while (end < this.#count && docs[end] === docs[start]);
+      const doc = docMap[docs[start]];
+      if (doc === DROPPED) continue;
+      if (end - start === 1) column.add(doc, this.#valueAt(start, ordinals), this.#residualAt(start));
+      else this.#writeSorted(doc, ordinals, start, end, column);
     }
   }
 
-  /** Returns the values as ordinals. Terms that only dropped documents had are left out. */
-  #writeTerms(terms: TermTable, docMap: Int32Array, dictionary: DictionaryWriter): Float64Array {
-    const values = this.#values;
-    const ordinals = new Int32Array(terms.count).fill(DROPPED);
-    for (let at = 0; at < this.#count; at++) if (docMap[this.#docs[at]] !== DROPPED) ordinals[values[at] | 0] = 0;
-    for (const id of sortTerms(terms)) {
+  #writeSorted(doc: number, ordinals: Int32Array | undefined, start: number, end: number, column: ColumnWriter): void {
+    const valueAt = (index: number): number => this.#valueAt(index, ordinals);
+    const order: number[] = [];
+    for (let index = start; index < end; index++) order.push(index);
+    order.sort((left, right) => valueAt(left) - valueAt(right) || this.#residualAt(left) - this.#residualAt(right));
+    let previous = Number.NaN;
+    for (const index of order) {
+      if (!ordinals || valueAt(index) !== previous) column.add(doc, valueAt(index), this.#residualAt(index));
+      previous = valueAt(index);
+    }
+  }
+
+  /** Returns each term's ordinal. Terms that only dropped documents had are left out. */
+  #writeTerms(docMap: Int32Array, dictionary: DictionaryWriter): Int32Array {
+    const terms = this.#terms;
+    const order = terms.sorted();
+    const ordinals = borrowInt32s(terms.count).fill(DROPPED);
+    this.#markUsed(docMap, ordinals);
+    for (let rank = 0; rank < order.length; rank++) {
+      const id = order[rank];
       if (ordinals[id] === DROPPED) continue;
       ordinals[id] = dictionary.termCount;
       dictionary.add(terms.arena.bytes, terms.starts[id], terms.starts[id + 1]);
     }
-    const ranked = new Float64Array(this.#count);
-    for (let at = 0; at < this.#count; at++) ranked[at] = ordinals[values[at] | 0];
-    return ranked;
+    return ordinals;
+  }
+
+  #markUsed(docMap: Int32Array, ordinals: Int32Array): void {
+    for (let at = 0; at < this.#count; at++) if (docMap[this.#docs[at]] !== DROPPED) ordinals[this.#values[at] | 0] = 0;
+  }
+
+  #valueAt(index: number, ordinals: Int32Array | undefined): number {
+    return ordinals ? ordinals[this.#values[index] | 0] : this.#values[index];
   }
 
   #residualAt(index: number): number {

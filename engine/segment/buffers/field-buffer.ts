@@ -3,12 +3,15 @@ import { type ColumnKind, hasOffsets, type SinkField } from '../../mapping/docum
 import type { FieldContent } from '../segment-writer.ts';
 import { ColumnBuffer } from './column-buffer.ts';
 import { PostingsBuffer } from './postings-buffer.ts';
+import { TermTable } from './term-table.ts';
 import { TokenRecordsBuffer } from './token-records-buffer.ts';
 
 /** What a builder holds of one field. */
 export class FieldBuffer {
   /** The field as the latest mapping to use it describes it. */
   field: SinkField;
+  /** Of both the postings and a bytes column. */
+  readonly terms = new TermTable();
   #hasNorms: boolean;
   #postings: PostingsBuffer | undefined;
   #column: ColumnBuffer | undefined;
@@ -21,7 +24,8 @@ export class FieldBuffer {
   }
 
   get memoryBytes(): number {
-    return (this.#postings?.memoryBytes ?? 0) + (this.#column?.memoryBytes ?? 0) + (this.#records?.memoryBytes ?? 0);
+    const parts = [this.terms, this.#postings, this.#column, this.#records];
+    return parts.reduce((sum, part) => sum + (part?.memoryBytes ?? 0), 0);
   }
 
   /** Once a mapping has turned norms off, the whole segment goes without. */
@@ -31,7 +35,7 @@ export class FieldBuffer {
   }
 
   postings(): PostingsBuffer {
-    this.#postings ??= new PostingsBuffer(this.field.indexOptions ?? 'docs');
+    this.#postings ??= new PostingsBuffer(this.field.indexOptions ?? 'docs', this.terms);
     return this.#postings;
   }
 
@@ -41,11 +45,12 @@ export class FieldBuffer {
   }
 
   column(kind: ColumnKind): ColumnBuffer {
-    this.#column ??= new ColumnBuffer(kind);
+    this.#column ??= new ColumnBuffer(kind, this.terms);
     return this.#column;
   }
 
   release(): void {
+    this.terms.release();
     this.#postings?.release();
     this.#column?.release();
     this.#records?.release();

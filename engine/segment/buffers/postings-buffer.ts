@@ -1,14 +1,12 @@
 import type { TokenBuffer } from '../../analysis/token-buffer.ts';
 import { illegalArgument } from '../../base/errors.ts';
 import type { IndexOptions, SinkField } from '../../mapping/document-sink.ts';
-import { grown, NO_INT32S, release } from '../arrays.ts';
+import { borrowInt32s, grown, NO_INT32S, release } from '../arrays.ts';
 import { encodeLength } from '../norms/length-norm.ts';
 import { contentOf, type PostingsContent } from '../postings/postings-layout.ts';
-import type { PostingsWriter } from '../postings/postings-writer.ts';
 import { DROPPED } from '../segment-writer.ts';
 import type { TermsWriter } from '../terms/terms-writer.ts';
-import { sortTerms } from './sort-terms.ts';
-import { TermTable } from './term-table.ts';
+import type { TermTable } from './term-table.ts';
 
 const MAX_POSITION = 2 ** 31 - 129;
 
@@ -29,7 +27,7 @@ export class PostingsBuffer {
   readonly indexOptions: IndexOptions;
   readonly #content: PostingsContent;
   readonly #tokenWords: number;
-  readonly #terms = new TermTable();
+  readonly #terms: TermTable;
   #tokens = NO_INT32S;
   #tokensEnd = 0;
   #documents = NO_INT32S;
@@ -39,35 +37,35 @@ export class PostingsBuffer {
   /** Where the last document's next value begins. */
   #nextPosition = 0;
 
-  constructor(indexOptions: IndexOptions) {
+  constructor(indexOptions: IndexOptions, terms: TermTable) {
+    this.#terms = terms;
     this.indexOptions = indexOptions;
     this.#content = contentOf(indexOptions);
     this.#tokenWords = this.#content.hasPositions ? 2 : 1;
   }
 
   get memoryBytes(): number {
-    return this.#terms.memoryBytes + 4 * (this.#tokensEnd + this.#entry + ENTRY_WORDS);
+    return 4 * (this.#tokensEnd + this.#entry + ENTRY_WORDS);
   }
 
-  addTerm(doc: number, bytes: Uint8Array, start: number, end: number): void {
+  addTerm(doc: number, termId: number): void {
     this.#prepare(doc, 1);
-    this.#tokens[this.#tokensEnd] = this.#terms.intern(bytes, start, end);
+    this.#tokens[this.#tokensEnd] = termId;
     this.#finishValue(1, 1);
   }
 
   addTokens(doc: number, field: SinkField, buffer: TokenBuffer): void {
-    const { count, bytes, termStarts, positions } = buffer;
+    const { count, positions } = buffer;
     this.#prepare(doc, count);
     if (count > 0 && this.#nextPosition + positions[count - 1] > MAX_POSITION) {
       throw illegalArgument(`position overflowed Integer.MAX_VALUE for field '${field.name}'`);
     }
-    const terms = this.#terms;
     const tokens = this.#tokens;
     const words = this.#tokenWords;
     const firstPosition = this.#nextPosition | 0;
+    this.#terms.internAll(buffer, tokens, this.#tokensEnd, words);
     let length = 0;
     for (let index = 0, at = this.#tokensEnd, previous = -1; index < count; index++, at += words) {
-      tokens[at] = terms.intern(bytes, termStarts[index], termStarts[index + 1]);
       if (words > 1) tokens[at + 1] = firstPosition + positions[index];
       if (positions[index] !== previous) length++;
       previous = positions[index];
@@ -94,25 +92,28 @@ export class PostingsBuffer {
   }
 
   write(docMap: Int32Array, writer: TermsWriter): void {
-    const order = sortTerms(this.#terms);
-    const places = this.#placeTerms(order);
-    const occurrences = this.#invert(docMap, places);
-    this.#writeTerms(order, places, occurrences, writer);
-    release(order, places, occurrences);
+    const order = this.#terms.sorted();
+    const starts = borrowInt32s(order.length).fill(0);
+    const ends = borrowInt32s(order.length);
+    const occurrences = borrowInt32s(this.#tokensEnd);
+    this.#countTokens(starts);
+    placeTerms(order, starts);
+    ends.set(starts);
+    this.#invert(docMap, ends, occurrences);
+    this.#writeTerms(order, starts, ends, occurrences, writer);
+    release(starts, ends, occurrences);
   }
 
   release(): void {
-    this.#terms.release();
     release(this.#tokens, this.#documents);
   }
 
-  #writeTerms(order: Int32Array, places: Int32Array, occurrences: Int32Array, writer: TermsWriter): void {
-    const { arena, starts } = this.#terms;
-    for (let rank = 0, from = 0; rank < order.length; rank++) {
+  #writeTerms(order: Int32Array, starts: Int32Array, ends: Int32Array, occurrences: Int32Array, writer: TermsWriter) {
+    const terms = this.#terms;
+    for (let rank = 0; rank < order.length; rank++) {
       const id = order[rank];
-      this.#writePostings(occurrences, from, places[id], writer.postings);
-      writer.finishTerm(arena.bytes, starts[id], starts[id + 1]);
-      from = places[id];
+      writer.postings.addOccurrences(occurrences, starts[id], ends[id]);
+      writer.finishTerm(terms.arena.bytes, terms.starts[id], terms.starts[id + 1]);
     }
   }
 
@@ -134,50 +135,37 @@ export class PostingsBuffer {
     this.#documents[this.#entry + LENGTH] += length;
   }
 
-  /** Where each term's occurrences will begin. */
-  #placeTerms(order: Int32Array): Int32Array {
+  #countTokens(sizes: Int32Array): void {
     const tokens = this.#tokens;
     const words = this.#tokenWords;
-    const places = new Int32Array(order.length);
-    for (let at = 0, end = this.#tokensEnd; at < end; at += words) places[tokens[at]] += words;
-    for (let rank = 0, place = 0; rank < order.length; rank++) {
-      const size = places[order[rank]];
-      places[order[rank]] = place;
-      place += size;
-    }
-    return places;
+    for (let at = 0, end = this.#tokensEnd; at < end; at += words) sizes[tokens[at]] += words;
   }
 
-  /** The tokens by term, each with its new document in place of the term. It moves each place to its term's end. */
-  #invert(docMap: Int32Array, places: Int32Array): Int32Array {
+  /** Sorts the tokens that are kept by term, each with its new document in place of the term, and moves `places` on. */
+  #invert(docMap: Int32Array, places: Int32Array, occurrences: Int32Array): void {
     const tokens = this.#tokens;
     const words = this.#tokenWords;
     const documents = this.#documents;
-    const occurrences = new Int32Array(this.#tokensEnd);
     for (let entry = 0, at = 0; entry <= this.#entry; entry += ENTRY_WORDS) {
       const doc = docMap[documents[entry + DOC]];
-      for (const end = documents[entry + TOKENS_END]; at < end; at += words) {
-        const place = places[tokens[at]];
-        places[tokens[at]] = place + words;
+      const end = documents[entry + TOKENS_END];
+      if (doc === DROPPED) at = end;
+      for (; at < end; at += words) {
+        const id = tokens[at];
+        const place = places[id];
+        places[id] = place + words;
         occurrences[place] = doc;
         if (words > 1) occurrences[place + 1] = tokens[at + 1];
       }
     }
-    return occurrences;
   }
+}
 
-  #writePostings(occurrences: Int32Array, from: number, to: number, postings: PostingsWriter): void {
-    const words = this.#tokenWords;
-    const { hasFreqs, hasPositions } = this.#content;
-    const { positions } = postings;
-    for (let start = from, end = from; start < to; start = end) {
-      const doc = occurrences[start];
-      let freq = 0;
-      for (; end < to && occurrences[end] === doc; end += words) freq++;
-      if (doc === DROPPED) continue;
-      postings.add(doc, hasFreqs ? freq : 1);
-      if (!hasPositions) continue;
-      for (let at = start; at < end; at += words) positions.add(occurrences[at + 1]);
-    }
+/** Turns the size of each term's occurrences into where they begin. */
+function placeTerms(order: Int32Array, sizes: Int32Array): void {
+  for (let rank = 0, place = 0; rank < order.length; rank++) {
+    const size = sizes[order[rank]];
+    sizes[order[rank]] = place;
+    place += size;
   }
 }

@@ -1,6 +1,7 @@
+import { borrowInt32s, release } from '../arrays.ts';
 import type { TermTable } from './term-table.ts';
 
-const INSERTION_LIMIT = 16;
+const INSERTION_LIMIT = 24;
 
 /** For each next byte plus one, and 0 for a term that has ended. All zero between uses. */
 const buckets = new Int32Array(257);
@@ -16,7 +17,7 @@ class RadixSort {
   readonly #starts: Int32Array;
   readonly #ids: Int32Array;
   readonly #moved: Int32Array;
-  readonly #keys: Uint16Array;
+  readonly #keys: Int32Array;
   /** `from, to, depth` of ranges whose terms agree in their first `depth` bytes. Terms can be too long to recurse. */
   readonly #pending: number[] = [];
   #leastKey = 0;
@@ -26,8 +27,8 @@ class RadixSort {
     this.#bytes = arena.bytes;
     this.#starts = starts;
     this.#ids = ascending(count);
-    this.#moved = new Int32Array(count);
-    this.#keys = new Uint16Array(count);
+    this.#moved = borrowInt32s(count);
+    this.#keys = borrowInt32s(count);
   }
 
   run(): Int32Array {
@@ -40,6 +41,7 @@ class RadixSort {
       if (to - from <= INSERTION_LIMIT) this.#insertionSort(from, to, depth);
       else this.#split(from, to, depth);
     }
+    release(this.#moved, this.#keys);
     return this.#ids;
   }
 
@@ -48,9 +50,8 @@ class RadixSort {
     this.#placeBuckets(from, depth);
     if (this.#leastKey < this.#mostKey) {
       this.#distribute(from, to);
-      this.#ids.set(this.#moved.subarray(from, to), from);
     }
-    buckets.fill(0, this.#leastKey, this.#mostKey + 1);
+    for (let key = this.#leastKey; key <= this.#mostKey; key++) buckets[key] = 0;
   }
 
   #countKeys(from: number, to: number, depth: number): void {
@@ -80,16 +81,33 @@ class RadixSort {
 
   #distribute(from: number, to: number): void {
     for (let index = from; index < to; index++) this.#moved[buckets[this.#keys[index]]++] = this.#ids[index];
+    for (let index = from; index < to; index++) this.#ids[index] = this.#moved[index];
   }
 
+  /** By the next three bytes as one number, and only between equals by the rest. */
   #insertionSort(from: number, to: number, depth: number): void {
     const ids = this.#ids;
-    for (let index = from + 1; index < to; index++) {
+    const keys = this.#keys;
+    for (let index = from; index < to; index++) {
       const id = ids[index];
+      const key = this.#nextBytes(id, depth);
       let slot = index;
-      for (; slot > from && this.#precedes(id, ids[slot - 1], depth); slot--) ids[slot] = ids[slot - 1];
+      for (; slot > from; slot--) {
+        const other = keys[slot - 1];
+        if (key > other || (key === other && !this.#precedes(id, ids[slot - 1], depth))) break;
+        ids[slot] = ids[slot - 1];
+        keys[slot] = other;
+      }
       ids[slot] = id;
+      keys[slot] = key;
     }
+  }
+
+  #nextBytes(id: number, depth: number): number {
+    const bytes = this.#bytes;
+    const at = this.#starts[id] + depth;
+    const left = this.#starts[id + 1] - at;
+    return (left > 0 ? bytes[at] << 16 : 0) | (left > 1 ? bytes[at + 1] << 8 : 0) | (left > 2 ? bytes[at + 2] : 0);
   }
 
   #precedes(id: number, other: number, depth: number): boolean {
@@ -105,7 +123,7 @@ class RadixSort {
 }
 
 function ascending(count: number): Int32Array {
-  const ids = new Int32Array(count);
+  const ids = borrowInt32s(count);
   for (let id = 0; id < count; id++) ids[id] = id;
   return ids;
 }

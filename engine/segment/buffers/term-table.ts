@@ -1,22 +1,25 @@
 import { randomInt } from 'node:crypto';
-import { grown, release } from '../arrays.ts';
+import type { TokenBuffer } from '../../analysis/token-buffer.ts';
+import { borrowInt32s, grown, release } from '../arrays.ts';
 import { ByteWriter } from '../file/byte-writer.ts';
-import { hashBytes, stir } from '../terms/hash-bytes.ts';
+import { sortTerms } from './sort-terms.ts';
 
 /** Unknown to clients, who could otherwise send terms that all collide. It has no effect on what is written. */
 const SEED = randomInt(2 ** 30);
 
-// A slot is a key of two words, and an id plus one. A short term is its own key, so that most tokens cost one miss in
+// A slot is a key of three words, and an id plus one. A short term is its own key, so that most tokens cost one miss in
 // the processor's cache and no loop:
 //
-//     short   bytes 0 to 3   | bytes 4 to 6, and the length in the top byte
-//     long    hash           | the length, negated
-const SLOT_WORDS = 3;
-const SHORT = 7;
-const LOW_MASKS = Int32Array.of(0, 0xff, 0xffff, 0xffffff, -1, -1, -1, -1);
-const HIGH_MASKS = Int32Array.of(0, 0, 0, 0, 0, 0xff, 0xffff, 0xffffff);
-
-const padded = Buffer.alloc(SHORT);
+//     short   bytes 0 to 3   | bytes 4 to 7   | bytes 8 to 10, and the length in the top byte
+//     long    hash           | 0              | the length, negated
+const SLOT_WORDS = 4;
+const ID = 3;
+const SHORT = 11;
+/** For each length, which bits of the three words belong to the term. */
+const MASKS = Int32Array.from({ length: 4 * (SHORT + 1) }, (_, at) => {
+  const bytes = Math.min(Math.max((at >> 2) - 4 * (at & 3), 0), 4);
+  return 2 ** (8 * bytes) - 1;
+});
 
 /** Numbers distinct byte strings from 0, as they come. Term `id` is `arena.bytes[starts[id], starts[id + 1])`. */
 export class TermTable {
@@ -24,8 +27,9 @@ export class TermTable {
   readonly arena = new ByteWriter();
   starts: Int32Array = new Int32Array(8);
   /** Open addressing, at most five eighths full. */
-  #slots = new Int32Array(4 * SLOT_WORDS);
+  #slots: Int32Array = new Int32Array(4 * SLOT_WORDS);
   #mask = 3;
+  #order: Int32Array | undefined;
 
   get memoryBytes(): number {
     return this.arena.length + 4 * this.count + this.#slots.byteLength;
@@ -33,27 +37,48 @@ export class TermTable {
 
   intern(bytes: Uint8Array, start: number, end: number): number {
     const length = end - start;
-    if (length > SHORT) return this.#find(hashBytes(bytes, start, end, SEED), -length, bytes, start, end);
-    if (start + SHORT > bytes.length) {
-      for (let at = 0; at < length; at++) padded[at] = bytes[start + at];
-      return this.intern(padded, 0, length);
+    if (length > SHORT) return this.#find(hashLong(bytes, start, end), 0, -length, bytes, start, end);
+    const last = wordAt(bytes, start + 8, end) | (length << 24);
+    return this.#find(wordAt(bytes, start, end), wordAt(bytes, start + 4, end), last, bytes, start, end);
+  }
+
+  /** Puts each token's id at every `stride`th place of `ids`. It reads whole words, past a short token's end. */
+  internAll({ count, bytes, words, termStarts }: TokenBuffer, ids: Int32Array, from: number, stride: number): void {
+    const lastWhole = bytes.length - SHORT - 1;
+    for (let index = 0, at = from, start = termStarts[0]; index < count; index++, at += stride) {
+      const end = termStarts[index + 1];
+      const length = end - start;
+      if (length > SHORT || start > lastWhole) {
+        ids[at] = this.intern(bytes, start, end);
+      } else {
+        const first = words.getInt32(start, true) & MASKS[4 * length];
+        const second = words.getInt32(start + 4, true) & MASKS[4 * length + 1];
+        const last = (words.getInt32(start + 8, true) & MASKS[4 * length + 2]) | (length << 24);
+        ids[at] = this.#find(first, second, last, bytes, start, end);
+      }
+      start = end;
     }
-    const low = bytes[start] | (bytes[start + 1] << 8) | (bytes[start + 2] << 16) | (bytes[start + 3] << 24);
-    const high = bytes[start + 4] | (bytes[start + 5] << 8) | (bytes[start + 6] << 16);
-    return this.#find(low & LOW_MASKS[length], (high & HIGH_MASKS[length]) | (length << 24), bytes, start, end);
+  }
+
+  /** The ids in the order of their bytes. */
+  sorted(): Int32Array {
+    if (this.#order?.length !== this.count) this.#order = sortTerms(this);
+    return this.#order;
   }
 
   release(): void {
     release(this.arena.bytes, this.starts, this.#slots);
+    if (this.#order) release(this.#order);
   }
 
-  #find(low: number, high: number, bytes: Uint8Array, start: number, end: number): number {
+  #find(first: number, second: number, last: number, bytes: Uint8Array, start: number, end: number): number {
     const slots = this.#slots;
-    for (let slot = homeOf(low, high); ; slot++) {
+    for (let slot = homeOf(first, second, last); ; slot++) {
       const at = (slot & this.#mask) * SLOT_WORDS;
-      const id = slots[at + 2] - 1;
-      if (id < 0) return this.#add(at, low, high, bytes, start, end);
-      if (slots[at] === low && slots[at + 1] === high && (high >= 0 || this.#is(id, bytes, start, end))) return id;
+      const id = slots[at + ID] - 1;
+      if (id < 0) return this.#add(at, first, second, last, bytes, start, end);
+      const difference = (slots[at] ^ first) | (slots[at + 1] ^ second) | (slots[at + 2] ^ last);
+      if (difference === 0 && (last >= 0 || this.#is(id, bytes, start, end))) return id;
     }
   }
 
@@ -64,34 +89,61 @@ export class TermTable {
     return true;
   }
 
-  #add(at: number, low: number, high: number, bytes: Uint8Array, start: number, end: number): number {
+  #add(at: number, first: number, second: number, last: number, bytes: Uint8Array, start: number, end: number) {
     const id = this.count++;
     if (this.count === this.starts.length) this.starts = grown(this.starts, 0);
     this.arena.append(bytes, start, end);
     this.starts[this.count] = this.arena.length;
-    this.#slots[at] = low;
-    this.#slots[at + 1] = high;
-    this.#slots[at + 2] = this.count;
+    const slots = this.#slots;
+    slots[at] = first;
+    slots[at + 1] = second;
+    slots[at + 2] = last;
+    slots[at + ID] = this.count;
     if (8 * this.count > 5 * this.#mask) this.#rehash();
     return id;
   }
 
   #rehash(): void {
     const old = this.#slots;
-    const slots = new Int32Array(2 * old.length);
-    const mask = 2 * this.#mask + 1;
-    for (let from = 0; from < old.length; from += SLOT_WORDS) {
-      if (old[from + 2] === 0) continue;
-      let slot = homeOf(old[from], old[from + 1]) & mask;
-      while (slots[slot * SLOT_WORDS + 2] !== 0) slot = (slot + 1) & mask;
-      for (let word = 0; word < SLOT_WORDS; word++) slots[slot * SLOT_WORDS + word] = old[from + word];
-    }
+    this.#slots = borrowInt32s(2 * old.length).fill(0);
+    this.#mask = 2 * this.#mask + 1;
+    moveSlots(old, this.#slots, this.#mask);
     release(old);
-    this.#slots = slots;
-    this.#mask = mask;
   }
 }
 
-function homeOf(low: number, high: number): number {
-  return stir(stir(low ^ SEED) ^ high) & 0x3fffffff;
+function moveSlots(old: Int32Array, slots: Int32Array, mask: number): void {
+  for (let from = 0; from < old.length; from += SLOT_WORDS) {
+    if (old[from + ID] === 0) continue;
+    let slot = homeOf(old[from], old[from + 1], old[from + 2]) & mask;
+    while (slots[slot * SLOT_WORDS + ID] !== 0) slot = (slot + 1) & mask;
+    const to = slot * SLOT_WORDS;
+    slots[to] = old[from];
+    slots[to + 1] = old[from + 1];
+    slots[to + 2] = old[from + 2];
+    slots[to + ID] = old[from + ID];
+  }
+}
+
+/** Four bytes, little-endian; those from `end` on count as 0. */
+function wordAt(bytes: Uint8Array, at: number, end: number): number {
+  if (at + 4 <= end) return bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24);
+  let word = 0;
+  for (let from = end - 1; from >= at; from--) word = (word << 8) | bytes[from];
+  return word;
+}
+
+function mix(hash: number, word: number): number {
+  const product = Math.imul(hash ^ word, 0x9e3779b1);
+  return product ^ (product >>> 15);
+}
+
+function hashLong(bytes: Uint8Array, start: number, end: number): number {
+  let hash = SEED;
+  for (let at = start; at < end; at += 4) hash = mix(mix(hash, wordAt(bytes, at, end)), SEED);
+  return hash;
+}
+
+function homeOf(first: number, second: number, last: number): number {
+  return mix(mix(mix(mix(SEED, first), second), last), SEED) & 0x3fffffff;
 }

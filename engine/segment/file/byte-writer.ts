@@ -1,4 +1,4 @@
-import { copyBytes, NO_BYTES, release } from '../arrays.ts';
+import { borrowBytes, copyBytes, NO_BYTES, release } from '../arrays.ts';
 
 /** Bytes that grow at the end. Growing replaces `bytes`. */
 export class ByteWriter {
@@ -43,7 +43,7 @@ export class ByteWriter {
 
   /** UTF-8 after its length. Returns where the text starts. */
   string(text: string): number {
-    const size = Buffer.byteLength(text);
+    const size = isShortAscii(text) ? text.length : Buffer.byteLength(text);
     this.varint(size);
     this.reserve(size);
     const { bytes, length: start } = this;
@@ -54,9 +54,15 @@ export class ByteWriter {
   }
 
   #grow(count: number): void {
-    const larger = Buffer.allocUnsafe(Math.max(this.length + count, 2 * this.bytes.length, 64));
+    const larger = borrowBytes(Math.max(this.length + count, 2 * this.bytes.length, 64));
     this.bytes.copy(larger, 0, 0, this.length);
     release(this.bytes);
     this.bytes = larger;
   }
+}
+
+function isShortAscii(text: string): boolean {
+  let bits = text.length > 32 ? 0x80 : 0;
+  for (let at = 0; at < text.length && bits < 0x80; at++) bits |= text.charCodeAt(at);
+  return bits < 0x80;
 }

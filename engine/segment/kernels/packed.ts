@@ -8,8 +8,14 @@ const RUN = NUMBERS.length;
 
 /** Up to 128 integers, none below `least`, from an array of 128. */
 export function writeIntegers(out: ByteWriter, values: Int32Array, count: number, least: number): void {
-  INTEGERS.set(values);
+  loadIntegers(values, count);
   out.append(ENCODED, 0, packIntegers(count, least));
+}
+
+/** Most terms have only a few, for which a loop beats the call. */
+export function loadIntegers(values: Int32Array, count: number): void {
+  if (count > 16) INTEGERS.set(values);
+  else for (let index = 0; index < count; index++) INTEGERS[index] = values[index];
 }
 
 /** The size of `count` packed integers, from their first two bytes. */

@@ -1,4 +1,4 @@
-import type { PostingsCursor } from '../postings/postings-cursor.ts';
+import { BLOCK_SIZE, type PostingsCursor } from '../postings/postings-cursor.ts';
 import type { PostingsWriter } from '../postings/postings-writer.ts';
 import { DROPPED } from '../segment-writer.ts';
 import type { FieldTerms } from '../terms/field-terms.ts';
@@ -9,26 +9,19 @@ import { type TermSource, TermUnion } from './term-union.ts';
 interface PostingsSource extends TermSource {
   readonly terms: FieldTerms;
   readonly docMap: Int32Array;
+  readonly hasDeletes: boolean;
   postings: PostingsCursor | undefined;
 }
 
 export function mergeTerms(field: string, sources: readonly MappedSource[], writer: TermsWriter, check: Checkpoint) {
   const union = new TermUnion(
-    sources.flatMap(({ reader, docMap }, rank): PostingsSource[] => {
+    sources.flatMap(({ reader, docMap, hasDeletes }, rank): PostingsSource[] => {
       const terms = reader.terms(field);
-      return terms ? [{ terms, cursor: terms.cursor(), rank, docMap, postings: undefined }] : [];
+      return terms ? [{ terms, cursor: terms.cursor(), rank, docMap, hasDeletes, postings: undefined }] : [];
     }),
   );
   while (union.next()) {
-    for (let index = 0; index < union.holderCount; index++) {
-      const source = union.holders[index];
-      const { info } = source.cursor;
-      source.postings = source.postings?.reset(info) ?? source.terms.postings(info);
-      while (source.postings.nextBlock()) {
-        copyBlock(source.postings, source.docMap, writer.postings);
-        check();
-      }
-    }
+    for (let index = 0; index < union.holderCount; index++) copyPostings(union.holders[index], writer.postings, check);
     const { bytes, length } = union.holders[0].cursor;
     writer.finishTerm(bytes, 0, length);
   }
@@ -46,17 +39,54 @@ function moveNorms(norms: Uint8Array, docMap: Int32Array, merged: Uint8Array): v
   for (let doc = 0; doc < norms.length; doc++) if (docMap[doc] !== DROPPED) merged[docMap[doc]] = norms[doc];
 }
 
-function copyBlock(from: PostingsCursor, docMap: Int32Array, to: PostingsWriter): void {
+function copyPostings(source: PostingsSource, to: PostingsWriter, check: Checkpoint): void {
+  const { cursor, docMap } = source;
+  const { info } = cursor;
+  const { hasFreqs, hasPositions } = to.content;
+  check();
+  if (info.docFreq === 1 && !hasPositions) {
+    if (docMap[info.onlyDoc] !== DROPPED) to.add(docMap[info.onlyDoc], hasFreqs ? info.totalTermFreq : 1);
+    return;
+  }
+  const from = source.postings?.reset(info) ?? source.terms.postings(info);
+  source.postings = from;
+  while (from.nextBlock()) {
+    if (source.hasDeletes) copyLive(from, docMap, to);
+    else copyWhole(from, docMap[0], to);
+    check();
+  }
+}
+
+function copyWhole(from: PostingsCursor, shift: number, to: PostingsWriter): void {
+  const { docs, count } = from;
+  const freqs = from.freqs();
+  for (let index = 0, occurrence = 0; index < count; ) {
+    const end = Math.min(count, index + to.room);
+    const sum = to.addShifted(docs, freqs, index, end, shift);
+    if (to.content.hasPositions) copyGaps(from, occurrence, occurrence + sum, to);
+    occurrence += sum;
+    index = end;
+  }
+}
+
+function copyLive(from: PostingsCursor, docMap: Int32Array, to: PostingsWriter): void {
   const { hasFreqs, hasPositions } = to.content;
   const { docs, count } = from;
   const freqs = from.freqs();
-  for (let index = 0; index < count; index++) {
+  for (let index = 0, occurrence = 0; index < count; occurrence += freqs[index++]) {
     const doc = docMap[docs[index]];
     if (doc === DROPPED) continue;
-    const freq = hasFreqs ? freqs[index] : 1;
-    to.add(doc, freq);
-    if (!hasPositions) continue;
-    const positions = from.positionsAt(index);
-    for (let at = 0; at < freq; at++) to.positions.add(positions[at]);
+    to.add(doc, hasFreqs ? freqs[index] : 1);
+    if (hasPositions) copyGaps(from, occurrence, occurrence + freqs[index], to);
+  }
+}
+
+/** Of the block's occurrences [start, end). */
+function copyGaps(from: PostingsCursor, start: number, end: number, to: PostingsWriter): void {
+  for (let at = start; at < end; ) {
+    const first = at - (at % BLOCK_SIZE);
+    const stop = Math.min(end, first + BLOCK_SIZE);
+    to.positions.addAll(from.gapChunk((first / BLOCK_SIZE) | 0), at - first, stop - first);
+    at = stop;
   }
 }

@@ -49,6 +49,11 @@ export class PositionsReader {
     return positions;
   }
 
+  gapChunk(chunk: number): Int32Array {
+    if (chunk !== this.#chunk) this.#loadGaps(chunk);
+    return this.#gaps;
+  }
+
   #loadGaps(chunk: number): void {
     const continues = this.#chunk >= 0 && this.#chunk < chunk;
     let address = continues ? this.#afterGaps : this.#blockAddress;

@@ -142,6 +142,11 @@ export class PostingsCursor {
     return this.#positionsReader().positionsAt(index);
   }
 
+  /** The block's positions as they are stored, for copying: one chunk of 128 gaps. */
+  gapChunk(chunk: number): Int32Array {
+    return this.#positionsReader().gapChunk(chunk);
+  }
+
   /** The end of the block that `seekBlock(from)` would move to, or END. Like the ceilings, it leaves the cursor be. */
   blockEnd(from: number): number {
     if (this.#skips !== undefined) return this.#skips.blockEnd(from);

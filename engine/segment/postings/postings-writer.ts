@@ -1,8 +1,9 @@
 import { slabInt32s } from '../arrays.ts';
+import { setBit } from '../bits.ts';
 import { ByteWriter } from '../file/byte-writer.ts';
 import type { PageWriter } from '../file/page-writer.ts';
-import { ENCODED, INTEGERS, packDocs } from '../kernels/kernels.ts';
-import { writeIntegers } from '../kernels/packed.ts';
+import { ENCODED, packDocs } from '../kernels/kernels.ts';
+import { loadIntegers, writeIntegers } from '../kernels/packed.ts';
 import { DEFAULT_NORM } from '../norms/length-norm.ts';
 import { TermInfo } from '../terms/term-info.ts';
 import { PositionsWriter } from './positions-writer.ts';
@@ -12,7 +13,7 @@ import { SkipWriter } from './skip-writer.ts';
 /** Writes one field's postings, term after term. It holds back no more than one group's documents and the skip tables. */
 export class PostingsWriter {
   readonly content: PostingsContent;
-  /** Takes the occurrences of the document last added. */
+  /** Takes the occurrences of the documents last added. */
   readonly positions: PositionsWriter;
   /** A bit for each document that has any term. */
   readonly docsSeen: Int32Array;
@@ -58,8 +59,61 @@ export class PostingsWriter {
     this.#docs[this.#count] = doc;
     this.#freqs[this.#count++] = freq;
     this.#totalTermFreq += freq;
-    this.docsSeen[doc >>> 5] |= 1 << doc;
-    this.positions.startDocument();
+  }
+
+  /** How many documents can be added before their positions must be. */
+  get room(): number {
+    return BLOCK_SIZE - (this.#count % BLOCK_SIZE);
+  }
+
+  /** Documents [from, to) of another segment's block, each moved on by `shift`. Returns their frequencies' sum. */
+  addShifted(docs: Int32Array, freqs: Int32Array, from: number, to: number, shift: number): number {
+    if (this.#count === BLOCK_SIZE) this.#closeBlock(false);
+    const ownDocs = this.#docs;
+    const ownFreqs = this.#freqs;
+    const { hasFreqs } = this.content;
+    let count = this.#count;
+    let sum = 0;
+    for (let index = from; index < to; index++, count++) {
+      const freq = hasFreqs ? freqs[index] : 1;
+      ownDocs[count] = docs[index] + shift;
+      ownFreqs[count] = freq;
+      sum += freq;
+    }
+    this.#count = count;
+    this.#totalTermFreq += sum;
+    return sum;
+  }
+
+  /** A whole term, from a `document | [position]` for each occurrence. Whether a document repeats is never a branch. */
+  addOccurrences(occurrences: Int32Array, from: number, to: number): void {
+    const { hasFreqs, hasPositions } = this.content;
+    const { positions } = this;
+    const docs = this.#docs;
+    const freqs = this.#freqs;
+    const stride = hasPositions ? 2 : 1;
+    const counted = hasFreqs ? -1 : 0;
+    let count = 0;
+    for (let at = from, lastDoc = -1, lastPosition = 0, freq = 0; at < to; at += stride) {
+      const doc = occurrences[at];
+      // All ones for the same document again, and else 0.
+      const same = ~((lastDoc - doc) >> 31);
+      count += 1 + same;
+      if (count > BLOCK_SIZE) {
+        this.#count = BLOCK_SIZE;
+        this.#closeBlock(false);
+        count = 1;
+      }
+      freq = (freq & same & counted) + 1;
+      docs[count - 1] = doc;
+      freqs[count - 1] = freq;
+      lastDoc = doc;
+      if (!hasPositions) continue;
+      positions.add(occurrences[at + 1] - (lastPosition & same));
+      lastPosition = occurrences[at + 1];
+    }
+    this.#count = count;
+    this.#totalTermFreq = hasFreqs ? ((to - from) / stride) | 0 : this.#blockCount * BLOCK_SIZE + count;
   }
 
   /** The result is reused. Nothing has been written if its `docFreq` is 0. */
@@ -70,7 +124,7 @@ export class PostingsWriter {
     info.totalTermFreq = this.#totalTermFreq;
     info.onlyDoc = this.#docs[0];
     if (info.docFreq > BLOCK_SIZE) this.#closeBlock(true);
-    else this.positions.closeChunk();
+    else this.#closeOnlyBlock();
     const head = out.address;
     if (info.docFreq > BLOCK_SIZE) out.take(this.#groupSkips.table);
     else if (info.docFreq > 1) this.#writeDocs(out);
@@ -80,13 +134,23 @@ export class PostingsWriter {
     return info;
   }
 
+  #closeOnlyBlock(): void {
+    const docs = this.#docs;
+    for (let index = 0; index < this.#count; index++) setBit(this.docsSeen, docs[index]);
+    this.positions.closeChunk();
+  }
+
   #closeBlock(isLast: boolean): void {
     const out = this.#out;
     const norms = this.#norms;
     const docs = this.#docs;
     const skips = this.#blockSkips;
-    for (let index = 0; index < this.#count; index++) {
-      skips.observe(norms === undefined ? DEFAULT_NORM : norms[docs[index]], this.#freqs[index]);
+    const freqs = this.#freqs;
+    const { docsSeen } = this;
+    for (let index = 0, count = this.#count; index < count; index++) {
+      const doc = docs[index];
+      setBit(docsSeen, doc);
+      skips.observe(norms === undefined ? DEFAULT_NORM : norms[doc], freqs[index]);
     }
     this.positions.closeChunk();
     const docsStart = this.#groupDocs.length;
@@ -112,7 +176,7 @@ export class PostingsWriter {
   }
 
   #writeDocs(out: ByteWriter): void {
-    INTEGERS.set(this.#docs);
+    loadIntegers(this.#docs, this.#count);
     out.append(ENCODED, 0, packDocs(this.#count, this.#beforeBlock));
     if (this.content.hasFreqs) writeIntegers(out, this.#freqs, this.#count, 1);
   }

@@ -1,4 +1,4 @@
-import { release } from '../arrays.ts';
+import { borrowBytes, release } from '../arrays.ts';
 import type { PageReader } from '../file/page-reader.ts';
 import type { Compression, StoredEntry } from '../footer.ts';
 import { readIntegers } from '../kernels/packed.ts';
@@ -63,7 +63,9 @@ export class StoredReader {
   }
 
   compressed({ address, end }: StoredBlock): Buffer {
-    return this.#file.read(address, end - address);
+    const bytes = borrowBytes(end - address);
+    this.#file.copy(address, bytes.length, bytes, 0);
+    return bytes;
   }
 
   /** Fills `lengths` from the run that begins with the block's document `first`, and returns where its records start. */

@@ -56,7 +56,9 @@ export function readRecord(record: Buffer): StoredDocument {
 
 function writeBytes(out: ByteWriter, bytes: Uint8Array): void {
   out.varint(bytes.length);
-  out.append(bytes, 0, bytes.length);
+  out.reserve(bytes.length);
+  out.bytes.set(bytes, out.length);
+  out.length += bytes.length;
 }
 
 function readValue(reader: ByteReader): StoredValue {

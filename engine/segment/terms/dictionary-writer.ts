@@ -5,6 +5,9 @@ import type { PostingsContent } from '../postings/postings-layout.ts';
 import { ESCAPE, NODE_ENTRIES } from './dictionary-node.ts';
 import type { TermInfo } from './term-info.ts';
 
+/** With room for the two varints' own reserves, so that neither moves the buffer. */
+const MAX_KEY_HEADER_BYTES = 17;
+
 /** The open node of one level of the tree, and its finished siblings, which wait to be written together. */
 class Level {
   readonly entries = new ByteWriter();
@@ -18,19 +21,28 @@ class Level {
   /** Returns how many bytes the key shares with the one before, in this node or not. */
   addKey(bytes: Uint8Array, start: number, end: number): number {
     const last = this.#last;
-    const limit = Math.min(last.length, end - start);
-    let common = 0;
-    while (common < limit && last.bytes[common] === bytes[start + common]) common++;
-    last.length = common;
-    last.append(bytes, start + common, end);
-
     const { entries } = this;
+    const length = end - start;
+    last.reserve(length);
+    entries.reserve(length + MAX_KEY_HEADER_BYTES);
+    const lastBytes = last.bytes;
+    const limit = Math.min(last.length, length);
+    let common = 0;
+    while (common < limit && lastBytes[common] === bytes[start + common]) common++;
+
     const shared = this.count++ === 0 ? 0 : common;
-    const suffixLength = end - start - shared;
-    entries.byte((Math.min(shared, ESCAPE) << 4) | Math.min(suffixLength, ESCAPE));
+    const suffixLength = length - shared;
+    const out = entries.bytes;
+    out[entries.length++] = (Math.min(shared, ESCAPE) << 4) | Math.min(suffixLength, ESCAPE);
     if (shared >= ESCAPE) entries.varint(shared - ESCAPE);
     if (suffixLength >= ESCAPE) entries.varint(suffixLength - ESCAPE);
-    entries.append(bytes, start + shared, end);
+    for (let at = shared, to = entries.length; at < length; at++, to++) {
+      const byte = bytes[start + at];
+      lastBytes[at] = byte;
+      out[to] = byte;
+    }
+    entries.length += suffixLength;
+    last.length = length;
     return common;
   }
 }

@@ -27,6 +27,7 @@ export interface ThreadData {
   readonly nodeId: string;
   readonly cache: ArrayBufferLike;
   readonly filterCacheBytes: number;
+  readonly spareBytes: number;
   /** Holds the id of the task that should stop. */
   readonly cancelled: Int32Array;
 }
@@ -36,13 +37,14 @@ export function createThreadPool(options: ThreadPoolOptions): Pool {
   const { nodeId, clock, logger, cores = availableParallelism(), memoryBytes = availableMemory() } = options;
   const cache = BlockCache.create(Math.min(memoryBytes / 16, 128 * BYTES.mb)).buffer;
   const filterCacheBytes = Math.floor(Math.min(memoryBytes / 32, 128 * BYTES.mb) / cores);
+  const spareBytes = Math.floor(Math.min(memoryBytes / 12, 160 * BYTES.mb) / cores);
 
   // The main thread has its heap by now, and these flags would outrank each thread's own limits.
   setFlagsFromString('--max-old-space-size=0 --max-semi-space-size=0');
 
   const spawn: SpawnWorker = (lane, events) => {
     const cancelled = new Int32Array(new SharedArrayBuffer(4));
-    const workerData: ThreadData = { nodeId, cache, filterCacheBytes, cancelled };
+    const workerData: ThreadData = { nodeId, cache, filterCacheBytes, spareBytes, cancelled };
     const thread = new Worker(lane === 'search' ? SEARCH_PROGRAM : WRITE_PROGRAM, {
       name: `sherd-${lane}`,
       workerData,
