@@ -16,6 +16,8 @@ export class Engine {
   readonly server: Server | undefined;
   /** The indices that this run has loaded, or was told to reuse. */
   readonly indices = new Set<string>();
+  /** By `performance.now()`. */
+  answeredAt = 0;
   readonly #pool: Pool;
 
   constructor(name: string, url: string, server?: Server) {
@@ -39,7 +41,8 @@ export class Engine {
             status = code;
           },
           onResponseData: (_controller, chunk) => void chunks.push(chunk),
-          onResponseEnd() {
+          onResponseEnd: () => {
+            this.answeredAt = performance.now();
             const reply = Buffer.concat(chunks);
             if (status < 300) resolve(reply);
             else fail(`${status} ${reply.toString('utf8', 0, 500)}`);

@@ -4,6 +4,8 @@ import type { Engine } from './engine.ts';
 
 const BULK_CLIENTS = 4;
 const POLL_MILLISECONDS = 250;
+const WARMING_BULKS = 48;
+const MOST_WARMING_LOADS = 5;
 
 interface MergeStats {
   readonly _all: { readonly primaries: { readonly merges: { readonly current: number } } };
@@ -20,9 +22,13 @@ export async function deleteIndex(engine: Engine, index: string): Promise<void> 
 }
 
 /** Makes the index anew, with default durability and refreshes. Returns the seconds until all of it is searchable. */
-export async function load(engine: Engine, { name, shards, mappings }: IndexPlan, bulks: readonly Bulk[]) {
+export async function load(engine: Engine, plan: IndexPlan, bulks: readonly Bulk[]) {
+  const { name, shards, replicas = 0, mappings } = plan;
   await deleteIndex(engine, name);
-  await engine.json('PUT', `/${name}`, { settings: { number_of_shards: shards, number_of_replicas: 0 }, mappings });
+  await engine.json('PUT', `/${name}?wait_for_active_shards=all`, {
+    settings: { number_of_shards: shards, number_of_replicas: replicas },
+    mappings,
+  });
   const began = performance.now();
   const pending = bulks.values();
   const client = async (): Promise<void> => {
@@ -42,6 +48,21 @@ export async function load(engine: Engine, { name, shards, mappings }: IndexPlan
   await settle(engine, name);
   engine.indices.add(name);
   return seconds;
+}
+
+/** Loads the first bulks over and over, until that stops getting faster. */
+export async function warmIndexing(engine: Engine, plan: IndexPlan, bulks: readonly Bulk[]): Promise<void> {
+  for (let loads = 0, before = Number.POSITIVE_INFINITY; loads < MOST_WARMING_LOADS; loads++) {
+    const seconds = await load(engine, plan, bulks.slice(0, WARMING_BULKS));
+    if (seconds > 0.95 * before) return;
+    before = seconds;
+  }
+}
+
+/** Sums the live segments, since an index's store size also counts merged files that are yet to be deleted. */
+export async function segmentMegabytes(engine: Engine, index: string): Promise<number> {
+  const segments = await engine.json<{ size: string }[]>('GET', `/_cat/segments/${index}?h=size&bytes=b&format=json`);
+  return segments.reduce((sum, { size }) => sum + Number(size), 0) / 1e6;
 }
 
 /** Waits for merges to end, so that they do not run in another engine's turn, and flushes. */

@@ -1,6 +1,4 @@
-import { mkdtempSync, rmSync } from 'node:fs';
-import { availableParallelism, cpus, tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { availableParallelism, cpus } from 'node:os';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { reasonOf } from '../engine/base/errors.ts';
 import { findDifferences } from './answers.ts';
@@ -9,6 +7,7 @@ import { generateLogs, LOG_MAPPINGS } from './corpora/logs.ts';
 import { generateEntries, generateManuals, TEXT_MAPPINGS } from './corpora/text.ts';
 import { Engine } from './engine.ts';
 import { deleteIndex, listIndices } from './loading.ts';
+import { temporaryFolder } from './own-sherd.ts';
 import { drawQueries, readQueries } from './queries.ts';
 import { tableHead, tableRow } from './report.ts';
 import { ROWS } from './rows/rows.ts';
@@ -129,12 +128,6 @@ function reportFailure(error: unknown): void {
 
 async function deleteIndices(engine: Engine, prefix: string): Promise<void> {
   for (const index of await listIndices(engine, prefix)) await deleteIndex(engine, index);
-}
-
-function temporaryFolder(): string {
-  const folder = mkdtempSync(join(tmpdir(), 'sherd-bench-'));
-  process.once('exit', () => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
-  return folder;
 }
 
 function positiveInteger(text: string): number {

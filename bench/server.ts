@@ -20,14 +20,16 @@ export class Server implements AsyncDisposable {
     this.#command = command;
   }
 
-  get pid(): number | undefined {
-    return this.#running?.child.pid;
+  get pid(): number {
+    const pid = this.#running?.child.pid;
+    if (pid === undefined) throw new Error(`nothing runs at ${this.url}`);
+    return pid;
   }
 
   /** Resolves once `path` is answered with 200. */
-  async start(path = '/_cluster/health?wait_for_status=yellow'): Promise<void> {
+  async start(path = '/_cluster/health?wait_for_status=yellow', flags: readonly string[] = []): Promise<void> {
     if (await this.#answers('/')) throw new Error(`something already serves at ${this.url}`);
-    const [program, ...parameters] = this.#command;
+    const [program, ...parameters] = [...this.#command, ...flags];
     const child = spawn(program, parameters, { stdio: ['ignore', 'pipe', 'inherit'] });
     const kill = () => child.kill('SIGKILL');
     process.once('exit', kill);
@@ -66,9 +68,17 @@ export class Server implements AsyncDisposable {
 }
 
 /** On a free port, and not yet started. */
-export async function sherdServer(data: string): Promise<Server> {
+export async function sherdServer(data: string, command: readonly string[] = ['serve']): Promise<Server> {
   const port = String(await freePort());
-  return new Server(`http://127.0.0.1:${port}`, [process.execPath, LAUNCHER, 'serve', '--port', port, '--data', data]);
+  return new Server(`http://127.0.0.1:${port}`, [
+    process.execPath,
+    LAUNCHER,
+    ...command,
+    '--port',
+    port,
+    '--data',
+    data,
+  ]);
 }
 
 /** The shell gives way to the command, so that signals and memory are the engine's own. */

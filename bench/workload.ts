@@ -2,6 +2,7 @@ import type { Corpus } from './corpora/corpus.ts';
 import type { Engine } from './engine.ts';
 import { load } from './loading.ts';
 import type { Query } from './queries.ts';
+import type { Server } from './server.ts';
 
 /** What the rows of one run share. */
 export interface Workload {
@@ -22,4 +23,10 @@ export async function ensureLoaded({ engines }: Workload, corpus: Corpus): Promi
     if (!engine.indices.has(corpus.index.name)) await load(engine, corpus.index, await corpus.bulks());
   }
   return corpus.index.name;
+}
+
+/** The engines up to the first whose process is not the benchmark's own, so that their figures fall in the right columns. */
+export function startedEngines({ engines }: Workload): (Engine & { readonly server: Server })[] {
+  const foreign = engines.findIndex(({ server }) => !server);
+  return engines.slice(0, foreign < 0 ? undefined : foreign) as (Engine & { server: Server })[];
 }

@@ -13,6 +13,8 @@ export interface Bulk {
 export interface IndexPlan {
   readonly name: string;
   readonly shards: number;
+  /** None unless given. */
+  readonly replicas?: number;
   readonly mappings: object;
 }
 

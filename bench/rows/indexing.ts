@@ -1,21 +1,26 @@
 import { countDocuments } from '../corpora/corpus.ts';
-import { load } from '../loading.ts';
+import { load, warmIndexing } from '../loading.ts';
 import { percentile, takeTurns } from '../turns.ts';
 import type { Workload } from '../workload.ts';
 import type { Measurement } from './row.ts';
 
-const WARMING_BULKS = 64;
+/** A load of more bulks than this lasts long enough to be its own average. */
+const MOST_REPEATED_BULKS = 256;
 
-/** Whole loads in turn, after one to warm up. */
+/** Whole loads in turn. The last stays, for the rows that search. */
 export async function* indexing({ engines, corpora, rounds }: Workload): AsyncIterable<Measurement> {
-  const { index } = corpora.dictionary;
-  const bulks = await corpora.dictionary.bulks();
-  await takeTurns(engines, 0, (engine) => load(engine, index, bulks.slice(0, WARMING_BULKS)));
-  const passes: number[][] = [];
-  for (let turn = 0; turn < rounds; turn++) {
-    passes.push(await takeTurns(engines, turn, (engine) => load(engine, index, bulks)));
+  for (const corpus of [corpora.dictionary, corpora.logs]) {
+    const bulks = await corpus.bulks();
+    const passes: number[][] = [];
+    for (let turn = 0; turn < (bulks.length > MOST_REPEATED_BULKS ? 1 : rounds); turn++) {
+      const seconds = await takeTurns(engines, turn, async (engine) => {
+        if (turn === 0) await warmIndexing(engine, corpus.index, bulks);
+        return load(engine, corpus.index, bulks);
+      });
+      passes.push(seconds);
+    }
+    const ratesOf = (engine: number) => passes.map((seconds) => countDocuments(bulks) / seconds[engine]);
+    const values = engines.map((_, engine) => percentile(ratesOf(engine), 0.5));
+    yield { name: `Bulk indexing until searchable, ${corpus.name}`, unit: 'docs/s', better: 'higher', values };
   }
-  const ratesOf = (engine: number) => passes.map((seconds) => countDocuments(bulks) / seconds[engine]);
-  const values = engines.map((_, engine) => percentile(ratesOf(engine), 0.5));
-  yield { name: 'Bulk indexing, until searchable', unit: 'docs/s', better: 'higher', values };
 }

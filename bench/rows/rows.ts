@@ -2,14 +2,22 @@ import { exactCount, topTen } from '../searches.ts';
 import { aggregations } from './aggregations.ts';
 import { disk } from './disk.ts';
 import { highlighting } from './highlighting.ts';
+import { growth, idleShards, smallMemory } from './growth.ts';
 import { indexing } from './indexing.ts';
+import { memory } from './memory.ts';
+import { overload } from './overload.ts';
 import { queryClasses } from './query-classes.ts';
+import { replication } from './replication.ts';
+import { restart } from './restart.ts';
 import type { Row } from './row.ts';
 import { sorting } from './sorting.ts';
 import { tenants } from './tenants.ts';
 import { throughput } from './throughput.ts';
 
-/** In the order in which they run. `disk` merges the index, so it follows the searches. */
+/**
+ * In the order in which they run. `disk` merges the indices, so it follows the searches. The four after it start nodes
+ * of their own, while the engines come to rest for `memory`; the last two restart them.
+ */
 export const ROWS = new Map<string, Row>([
   ['indexing', indexing],
   ['top10', queryClasses('Top 10', topTen)],
@@ -20,4 +28,11 @@ export const ROWS = new Map<string, Row>([
   ['throughput', throughput],
   ['tenants', tenants],
   ['disk', disk],
+  ['growth', growth],
+  ['idle-shards', idleShards],
+  ['replication', replication],
+  ['overload', overload],
+  ['memory', memory],
+  ['restart', restart],
+  ['small-memory', smallMemory],
 ]);
