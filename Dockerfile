@@ -6,6 +6,7 @@ FROM manifest AS program
 RUN npm ci --ignore-scripts --no-audit --no-fund
 COPY . .
 RUN node node_modules/assemblyscript/bin/asc.js --config engine/segment/kernels/asconfig.json \
+ && node node_modules/assemblyscript/bin/asc.js --config engine/segment/kernels/scan.asconfig.json \
  && node bin/build.js \
  && rm -r bin/build.js node_modules
 

@@ -46,10 +46,15 @@ function install(wanted) {
 function buildKernels() {
   const kernels = join(root, 'engine/segment/kernels');
   if (!existsSync(join(kernels, 'assembly'))) return;
-  const sources = ['asconfig.json', ...readdirSync(join(kernels, 'assembly')).map((name) => `assembly/${name}`)];
-  if (sources.every((source) => changedAt(join(kernels, source)) <= changedAt(join(kernels, 'kernels.wasm')))) return;
-  install({ assemblyscript: manifest.devDependencies.assemblyscript });
-  runToEnd(node, ['node_modules/assemblyscript/bin/asc.js', '--config', join(kernels, 'asconfig.json')]);
+  for (const [config, output] of Object.entries({
+    'asconfig.json': 'kernels.wasm',
+    'scan.asconfig.json': 'scan.wasm',
+  })) {
+    const builtAt = changedAt(join(kernels, output));
+    if (changedAt(join(kernels, config)) <= builtAt && !hasChangedSince(builtAt, join(kernels, 'assembly'))) continue;
+    install({ assemblyscript: manifest.devDependencies.assemblyscript });
+    runToEnd(node, ['node_modules/assemblyscript/bin/asc.js', '--config', join(kernels, config)]);
+  }
 }
 
 /** Installs and builds whatever is missing or out of date. */

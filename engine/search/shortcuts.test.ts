@@ -5,7 +5,14 @@ import { parseSearchRequest } from './parse/search-request.ts';
 import { queryPhase } from './phases.ts';
 import { ShardSearch } from './shard-search.ts';
 import { ExhaustiveSearch } from './testing/exhaustive.ts';
-import { PROPERTIES, randomDocuments, randomQuery, randomSorts, sourceOf } from './testing/random-search.ts';
+import {
+  PROPERTIES,
+  randomDocuments,
+  randomQuery,
+  randomSorts,
+  randomWords,
+  sourceOf,
+} from './testing/random-search.ts';
 import { IDLE_RUNTIME, shardRequest, testShard } from './testing/test-shard.ts';
 
 // One segment spans more than a window and has nothing to mask, one has nested documents, and two have deletions.
@@ -52,8 +59,11 @@ const sizes = fc.constantFrom(1, 10, 10, 200);
 const runs = (count: number) => ({ numRuns: count * Number(process.env.SHERD_FUZZ ?? 1) });
 
 describe('against an exhaustive search', { timeout: 600_000 }, () => {
-  it('a pruned search finds the same total, hits and scores, and so does a count', () => {
-    const property = fc.property(randomQuery, sizes, limits, (query, size, limit) => {
+  it.each([
+    ['any query', randomQuery, 100],
+    ['words that the kernel runs', randomWords, 60],
+  ])('a pruned search finds the same total, hits and scores, and so does a count: %s', (_, queries, count) => {
+    const property = fc.property(queries, sizes, limits, (query, size, limit) => {
       const matches = matchesOf(query);
       const expected = new Map(matches.map(({ doc, score }) => [doc, score]));
       const all = run({ query, size: 30_000, track_total_hits: true });
@@ -73,7 +83,7 @@ describe('against an exhaustive search', { timeout: 600_000 }, () => {
       const tied = run({ query, size, sort: ['_score', { _doc: 'desc' }], track_total_hits: false });
       expect(tied.scores).toEqual(top.scores);
     });
-    fc.assert(property, runs(120));
+    fc.assert(property, runs(count));
   });
 
   it('a field sort that skips blocks finds the same page, from the start and after any hit', () => {

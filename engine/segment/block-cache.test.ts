@@ -10,9 +10,9 @@ test('the cache stays within its budget, and takes memory only for what it holds
   const cache = BlockCache.create(1 << 20);
   cache.store(key, 5, content, PAGE_BYTES);
   expect(cache.usedBytes).toBe(PAGE_BYTES);
-  for (let page = 0; page < 500; page++) cache.store(key, page, content, PAGE_BYTES);
+  for (let page = 0; page < 2000; page++) cache.store(key, page, content, PAGE_BYTES);
   expect(cache.usedBytes).toBeGreaterThan(0.8 * 2 ** 20);
-  expect(cache.buffer.byteLength).toBeLessThanOrEqual(1 << 20);
+  expect(cache.bytes.length).toBeLessThanOrEqual(1 << 20);
 });
 
 test('a page in use outlasts a scan, and is not taken for that of another file', () => {
@@ -32,7 +32,7 @@ test('pages on probation displace each other rather than the rest', () => {
 
 test('a reader learns that another thread replaced its page', () => {
   const cache = BlockCache.create(0);
-  const other = new BlockCache(cache.buffer);
+  const other = new BlockCache(cache.memory);
   other.store(key, 0, content, PAGE_BYTES);
   expect([cache.bytes[cache.find(key, 0)], cache.isIntact()]).toEqual([7, true]);
   for (let page = 1; page < 20; page++) other.store(key, page, content, PAGE_BYTES);
@@ -40,9 +40,9 @@ test('a reader learns that another thread replaced its page', () => {
 });
 
 test("threads that evict each other's pages never accept a torn one", async () => {
-  const { buffer } = BlockCache.create(0);
+  const { memory } = BlockCache.create(0);
   const program = new URL('testing/cache-churn.ts', import.meta.url);
-  const threads = [1, 2, 3].map((seed) => once(new Worker(program, { workerData: { buffer, seed } }), 'message'));
+  const threads = [1, 2, 3].map((seed) => once(new Worker(program, { workerData: { memory, seed } }), 'message'));
   for (const [{ hits, wrong }] of await Promise.all(threads)) {
     expect(hits).toBeGreaterThan(0);
     expect(wrong).toBe(0);

@@ -1,4 +1,8 @@
-export const PAGE_BYTES = 16384;
+import { MAX_WASM_PAGES, Memory, WASM_PAGE_BYTES, type WasmMemory } from './kernels/web-assembly.ts';
+
+export const PAGE_BYTES = 4096;
+/** In shared memory, the scan kernel's own tables come first. */
+export const CACHE_START = 2 * WASM_PAGE_BYTES;
 
 /** Names one file's content, alike in every thread. */
 export interface CacheKey {
@@ -7,13 +11,14 @@ export interface CacheKey {
 }
 
 const WAYS = 8;
-const HINTS = 1024;
+const HINTS = 2048;
 /** A page on probation starts as old as if the whole cache had been filled this often since. */
 const PROBATION_ROUNDS = 8;
 
 // The words of the header.
 const FRAMES_USED = 0;
 const CLOCK = 1;
+const SET_COUNT = 2;
 const HEADER_WORDS = 16;
 
 // The words of a slot. PAGE and FRAME count from 1, so that a zeroed slot is empty.
@@ -31,7 +36,8 @@ const SET_BYTES = WAYS * (4 * SLOT_WORDS + PAGE_BYTES);
 const FENCE = process.arch === 'x64' ? undefined : new Int32Array(new SharedArrayBuffer(4));
 
 /**
- * Verified pages of segment files, shared by all of a node's threads; each thread wraps the one buffer.
+ * Verified pages of segment files, shared by all of a node's threads; each thread wraps the one memory. It is
+ * WebAssembly's, so that `assembly/scan/pages.ts` can read pages where they lie.
  *
  *     header | slots, in sets of eight | frames
  *
@@ -40,7 +46,8 @@ const FENCE = process.arch === 'x64' ? undefined : new Int32Array(new SharedArra
  * while it is being rewritten, and a reader that finds the version changed after reading discards what it read.
  */
 export class BlockCache {
-  readonly buffer: ArrayBufferLike;
+  /** Undefined for a private cache. */
+  readonly memory: WasmMemory | undefined;
   readonly bytes: Buffer;
   readonly #words: Int32Array;
   readonly #setCount: number;
@@ -51,19 +58,26 @@ export class BlockCache {
   #foundVersion = 0;
 
   static create(budgetBytes: number): BlockCache {
-    return new BlockCache(new SharedArrayBuffer(sizeFor(budgetBytes)));
+    const setCount = setsWithin(budgetBytes);
+    const initial = Math.ceil((CACHE_START + sizeOf(setCount)) / WASM_PAGE_BYTES);
+    return new BlockCache(new Memory({ initial, maximum: MAX_WASM_PAGES, shared: true }), setCount);
   }
 
   /** For one thread's one pass over files that searches should not make room for. */
   static createPrivate(budgetBytes: number): BlockCache {
-    return new BlockCache(new ArrayBuffer(sizeFor(budgetBytes)));
+    const setCount = setsWithin(budgetBytes);
+    return new BlockCache(new ArrayBuffer(sizeOf(setCount)), setCount);
   }
 
-  constructor(buffer: ArrayBufferLike) {
-    this.buffer = buffer;
-    this.bytes = Buffer.from(buffer);
-    this.#setCount = (buffer.byteLength - 4 * HEADER_WORDS) / SET_BYTES;
-    this.#words = new Int32Array(buffer, 0, HEADER_WORDS + this.#setCount * WAYS * SLOT_WORDS);
+  /** Without `setCount`, the memory is that of a cache which another thread has made. */
+  constructor(room: WasmMemory | ArrayBuffer, setCount?: number) {
+    const [buffer, start] = room instanceof ArrayBuffer ? [room, 0] : [room.buffer, CACHE_START];
+    const header = new Int32Array(buffer, start, HEADER_WORDS);
+    if (setCount !== undefined) header[SET_COUNT] = setCount;
+    this.memory = room instanceof ArrayBuffer ? undefined : room;
+    this.#setCount = header[SET_COUNT];
+    this.bytes = Buffer.from(buffer, start, sizeOf(this.#setCount));
+    this.#words = new Int32Array(buffer, start, HEADER_WORDS + this.#setCount * WAYS * SLOT_WORDS);
     this.#framesStart = this.#words.byteLength;
     for (let hint = 0; hint < HINTS; hint++) this.#hints[2 * hint] = HEADER_WORDS;
   }
@@ -154,6 +168,10 @@ export class BlockCache {
   }
 }
 
-function sizeFor(budgetBytes: number): number {
-  return 4 * HEADER_WORDS + Math.max(1, Math.floor(budgetBytes / SET_BYTES)) * SET_BYTES;
+function setsWithin(budgetBytes: number): number {
+  return Math.max(1, Math.floor((budgetBytes - 4 * HEADER_WORDS) / SET_BYTES));
+}
+
+function sizeOf(setCount: number): number {
+  return 4 * HEADER_WORDS + setCount * SET_BYTES;
 }

@@ -26,12 +26,17 @@ function diskWith(content: Buffer) {
 
 const open = (disk) => SegmentReader.open(disk, '/file', BlockCache.create(0));
 
+function readWhole(reader) {
+  contentsOf(reader);
+  for (let doc = 0; doc < reader.docCount; doc = reader.blockEnd(doc)) reader.findId(reader.document(doc).id);
+}
+
 test('a damaged byte in any page is found by reading, by merging and by verifying', () => {
   expect(verifyFile(diskWith(bytes), '/file')).toBe(original.written.checksum);
   for (let position = 5; position < bytes.length - 4; position += PAGE_BYTES / 2 + 1) {
     const disk = diskWith(bytes);
     disk.corrupt('/file', position);
-    expect(() => contentsOf(open(disk))).toThrow(CORRUPT);
+    expect(() => readWhole(open(disk))).toThrow(CORRUPT);
     expect(() => mergeSegments(disk, '/merged', [{ reader: open(disk) }])).toThrow(CORRUPT);
     expect(disk.exists('/merged')).toBe(false);
     expect(() => verifyFile(disk, '/file')).toThrow(CORRUPT);

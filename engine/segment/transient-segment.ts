@@ -2,7 +2,7 @@ import { BlockCache, PAGE_BYTES } from './block-cache.ts';
 import type { SegmentBuilder } from './segment-builder.ts';
 import { SegmentReader } from './segment-reader.ts';
 
-const CACHE_BYTES = 8 * PAGE_BYTES;
+const CACHE_BYTES = 32 * PAGE_BYTES;
 
 /** Finishes a builder into memory, with only the slots that `keep` is true for. `docs` gives each slot's document, or -1. */
 export function transientSegment(

@@ -39,6 +39,11 @@ export class Tally {
     return this.count > this.limit;
   }
 
+  /** This many more take it over its limit. */
+  get room(): number {
+    return this.limit + 1 - this.count;
+  }
+
   /** Adds the segment's live root matches. */
   addMatches(scorer: Scorer, segment: SearchSegment, guard: Guard): void {
     const { docCount, accepted } = segment;

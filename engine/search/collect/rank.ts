@@ -5,6 +5,8 @@ import type { SearchSegment } from '../search-segment.ts';
 import type { Weight } from '../weights/weight.ts';
 import type { Collector, DocRange } from './collector.ts';
 import { STEP_COST, type Tally } from './matches.ts';
+import { scanWords } from './scan-words.ts';
+import { TopScores } from './top-scores.ts';
 
 /** A segment with more candidates than this is worth counting and ranking in separate passes. */
 const MANY = 2048;
@@ -21,6 +23,9 @@ export function countAndRank(
   guard: Guard,
 ): void {
   const uncounted = countUnseen(weight, segments, tally);
+  const top = collector instanceof TopScores ? collector : undefined;
+  const words = top || (!collector && uncounted.size > 0 && !tally.isOver) ? weight.words() : undefined;
+  if (words && scanWords(words, segments, uncounted, tally, top, guard)) return;
   const toSchedule: SearchSegment[] = [];
   for (const segment of segments) {
     guard.check();

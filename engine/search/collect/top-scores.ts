@@ -3,9 +3,10 @@ import { NO_FLOOR } from '../scorers/scorer.ts';
 import type { SearchSegment } from '../search-segment.ts';
 import type { Collector, Ranking } from './collector.ts';
 
-/** The highest scores, in a binary heap with the worst hit on top. Documents must ascend, so the earlier wins a tie. */
+/** The highest scores, in a binary heap with the worst hit on top. The earlier document wins a tie. */
 export class TopScores implements Collector {
   readonly needsScores = true;
+  readonly schedule = undefined;
   floor = NO_FLOOR;
   readonly #capacity: number;
   readonly #docs: number[] = [];
@@ -33,6 +34,16 @@ export class TopScores implements Collector {
     }
   }
 
+  /** Unlike `collect`, takes documents in any order. `doc` is the shard's number. */
+  offer(doc: number, score: number): void {
+    if (score > this.floorAt(doc)) this.#add(doc, score);
+  }
+
+  /** The floor for the documents from this one on. Those before the worst hit need only tie with it. */
+  floorAt(doc: number): number {
+    return this.floor === NO_FLOOR || doc >= this.#docs[0] ? this.floor : floatBelow(this.floor);
+  }
+
   finish(): Ranking {
     const docs = this.#docs;
     const scores = this.#scores;
@@ -53,7 +64,7 @@ export class TopScores implements Collector {
       this.#sink(doc, score, docs.length);
     } else {
       let at = docs.length;
-      for (; at > 0 && scores[(at - 1) >> 1] >= score; at = (at - 1) >> 1) {
+      for (; at > 0 && isWorse(score, doc, scores[(at - 1) >> 1], docs[(at - 1) >> 1]); at = (at - 1) >> 1) {
         docs[at] = docs[(at - 1) >> 1];
         scores[at] = scores[(at - 1) >> 1];
       }
@@ -82,4 +93,9 @@ export class TopScores implements Collector {
 
 function isWorse(score: number, doc: number, otherScore: number, otherDoc: number): boolean {
   return score < otherScore || (score === otherScore && doc > otherDoc);
+}
+
+/** The next 32-bit float down. */
+function floatBelow(score: number): number {
+  return Math.fround(score - Math.max(score * 2 ** -24 * (1 + 2 ** -20), 2 ** -149));
 }

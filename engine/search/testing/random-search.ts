@@ -105,6 +105,19 @@ function compound(inner: fc.Arbitrary<object>): fc.Arbitrary<object> {
 
 export const randomQuery = compound(fc.oneof({ weight: 3, arbitrary: leaf }, compound(leaf)));
 
+const boostedTerms = fc.array(
+  fc.record({ value: word, boost }).map((options) => ({ term: { text: options } })),
+  { minLength: 1, maxLength: 4 },
+);
+
+export const randomWords = fc.oneof(
+  { weight: 2, arbitrary: textQuery('text') },
+  words(5).map((text) => ({ match_phrase: { text } })),
+  boostedTerms.map((should) => ({ bool: { should } })),
+  fc.record({ must: boostedTerms, filter: boostedTerms }).map((bool) => ({ bool })),
+  fc.subarray(TAGS, { maxLength: 3 }).map((tags) => ({ bool: { must: tags.map((tag) => ({ term: { tag } })) } })),
+);
+
 export const randomSorts = fc.array(
   fc.record({
     field: fc.constantFrom('time', 'time', 'size', 'price', 'tag', '_doc'),

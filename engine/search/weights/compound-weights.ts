@@ -7,6 +7,7 @@ import { type Scorer, scoreReader } from '../scorers/scorer.ts';
 import { UnionScorer } from '../scorers/union-scorer.ts';
 import type { SearchSegment } from '../search-segment.ts';
 import { Weight } from './weight.ts';
+import { combineWords, type Words } from './words.ts';
 
 /** Probing a clause beats reading it through once it has this many matches for each probe. */
 const DOMINANCE = 96;
@@ -68,6 +69,17 @@ export class BoolWeight extends Weight {
     for (const weight of this.#required) if (least > 0) least -= docCount - weight.leastCount(segment);
     for (const weight of mustNot) if (least > 0) least -= weight.count(segment) ?? docCount;
     return Math.max(0, least);
+  }
+
+  override words(): Words | undefined {
+    const { should, mustNot } = this.#clauses;
+    if (mustNot.length > 0) return undefined;
+    const isUnion = this.#required.length === 0;
+    if (isUnion ? this.#minimum > 1 : should.length + this.#minimum > 0) return undefined;
+    return combineWords(
+      isUnion ? 'any' : 'all',
+      (isUnion ? should : this.#required).map((weight) => weight.words()),
+    );
   }
 
   /** A union with one dominant clause has its matches, plus those of the others that it lacks. */

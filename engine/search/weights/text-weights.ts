@@ -14,6 +14,7 @@ import type { SearchSegment } from '../search-segment.ts';
 import type { FoundTerm, Statistics } from '../statistics.ts';
 import { Similarity } from './similarity.ts';
 import { Weight } from './weight.ts';
+import { type Words, wordsOf } from './words.ts';
 
 function openPostings(
   term: FoundTerm,
@@ -56,6 +57,10 @@ export class TermWeight extends Weight {
 
   override count(segment: SearchSegment): number {
     return this.#term.infos[segment.ordinal]?.docFreq ?? 0;
+  }
+
+  override words(): Words | undefined {
+    return wordsOf([this.#term], this.#similarity);
   }
 
   explain(segment: SearchSegment, doc: number): Explanation {
@@ -108,6 +113,17 @@ export class PhraseWeight extends Weight {
     const { guard } = this.#context;
     const occurrences = plan.kind === 'phrase' ? phraseOccurrences(plan, groups, guard) : synonymOccurrences(groups[0]);
     return new PhraseScorer(groups, occurrences, scoring, guard);
+  }
+
+  override words(): Words | undefined {
+    const plan = this.#plan;
+    if (plan.kind !== 'phrase' || plan.slop > 0 || this.#slots.some((slot) => slot.length !== 1)) return undefined;
+    const positions = plan.slots.map(({ position }) => position);
+    return wordsOf(
+      this.#slots.map(([term]) => term),
+      this.#similarity,
+      positions,
+    );
   }
 
   explain(segment: SearchSegment, doc: number): Explanation {

@@ -4,6 +4,7 @@ import type { DocSet } from '../filter-cache.ts';
 import type { Guard } from '../guard.ts';
 import { type Scorer, windowEnd } from '../scorers/scorer.ts';
 import type { SearchSegment } from '../search-segment.ts';
+import type { Words } from './words.ts';
 
 /** A plan bound to a shard's statistics and to a boost: what is the same for all its segments. */
 export abstract class Weight {
@@ -20,6 +21,11 @@ export abstract class Weight {
   /** There are at least this many matches, counted in the same way. */
   leastCount(segment: SearchSegment): number {
     return this.count(segment) ?? 0;
+  }
+
+  /** The same matches and scores in the form that the kernel runs, if they have one. */
+  words(): Words | undefined {
+    return undefined;
   }
 
   /** Where most of the matches can be counted offhand: their number, and a scorer of the others. */

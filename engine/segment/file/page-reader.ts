@@ -44,6 +44,11 @@ export class PageReader implements CacheKey {
     return new PageReader(this.#file, this.path, cache);
   }
 
+  /** Where the cache is a shared one. */
+  get memory(): BlockCache['memory'] {
+    return this.#cache.memory;
+  }
+
   close(): void {
     if (!this.#isClosed) this.#file.close();
     this.#isClosed = true;

@@ -6,7 +6,7 @@ import { PAGE_BYTES } from '../block-cache.ts';
 import { ByteWriter } from './byte-writer.ts';
 import { CHECKSUM_BYTES, SEALED_PAGE_BYTES, SEGMENT_FORMAT, sealOf } from './pages.ts';
 
-const WRITE_BYTES = 16 * PAGE_BYTES;
+const WRITE_BYTES = 64 * PAGE_BYTES;
 
 export interface WrittenFile {
   readonly size: number;

@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { Instance, Module } from './web-assembly.ts';
 
 /** The packers read INTEGERS or NUMBERS, which they spoil, and return the size of what they wrote to ENCODED. */
 interface Kernels {
@@ -26,15 +27,8 @@ interface Kernels {
 type Region = 'ENCODED' | 'PLAIN' | 'INTEGERS' | 'NUMBERS' | 'PICKS' | 'NORMS' | 'NORM_INVERSES' | 'SCORES';
 type Exports = Kernels & Record<Region, { value: number }> & { memory: { buffer: ArrayBuffer } };
 
-declare const WebAssembly: {
-  Module: new (bytes: Uint8Array) => object;
-  Instance: new (module: object) => { exports: Exports };
-};
-
 // Each thread has one instance. Its memory never grows, so the views below stay valid.
-const { exports } = new WebAssembly.Instance(
-  new WebAssembly.Module(readFileSync(new URL('kernels.wasm', import.meta.url))),
-);
+const exports = new Instance(new Module(readFileSync(new URL('kernels.wasm', import.meta.url)))).exports as Exports;
 const { buffer } = exports.memory;
 
 export const { packIntegers, unpackIntegers, packDocs, unpackDocs, packNumbers, unpackNumbers }: Kernels = exports;

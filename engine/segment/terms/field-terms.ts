@@ -5,6 +5,7 @@ import type { Norms } from '../norms/norms-reader.ts';
 import type { Bm25 } from '../postings/bm25.ts';
 import { PostingsCursor } from '../postings/postings-cursor.ts';
 import { contentOf, type PostingsContent } from '../postings/postings-layout.ts';
+import { PostingsScan } from '../postings/postings-scan.ts';
 import { mayHoldId } from './id-filter.ts';
 import { TermCursor } from './term-cursor.ts';
 import type { TermInfo } from './term-info.ts';
@@ -22,6 +23,7 @@ export class FieldTerms {
   readonly #content: PostingsContent;
   readonly #norms: Norms | undefined;
   #seeker: TermCursor | undefined;
+  #scan: PostingsScan | undefined;
 
   constructor(file: PageReader, entry: TermsEntry, norms: Norms | undefined) {
     this.#file = file;
@@ -44,6 +46,15 @@ export class FieldTerms {
 
   cursor(): TermCursor {
     return new TermCursor(this.#file, this.#entry.dictionary, this.#content);
+  }
+
+  /** Undefined where the kernel cannot read the field, or the field lacks the positions that are asked for. */
+  scan(withPositions: boolean): PostingsScan | undefined {
+    const { memory } = this.#file;
+    const { hasFreqs, hasPositions } = this.#content;
+    if (!memory || this.#norms?.address === 0 || (withPositions && !hasPositions)) return undefined;
+    this.#scan ??= new PostingsScan(memory, this.#file, this.#norms?.address ?? 0, hasFreqs);
+    return this.#scan;
   }
 
   postings(info: TermInfo, bm25?: Bm25): PostingsCursor {

@@ -3,7 +3,7 @@ import { BlockCache, PAGE_BYTES } from '../block-cache.ts';
 
 // A thread that reads and stores more pages than the cache holds. Every byte of a page is its number.
 
-const cache = new BlockCache(workerData.buffer);
+const cache = new BlockCache(workerData.memory);
 const key = { keyHigh: 1, keyLow: 2 };
 const pages = Array.from({ length: 12 }, (_, page) => Buffer.alloc(PAGE_BYTES, page));
 const copy = Buffer.alloc(PAGE_BYTES);

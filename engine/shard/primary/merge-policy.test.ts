@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { findForcedMerge, findMerge } from './merge-policy.ts';
+import { findForcedMerge, findMerge, findTidyingMerge } from './merge-policy.ts';
 
 const MB = 2 ** 20;
 const segment = (size, deletedCount = 0) => ({ file: { name: '', size, checksum: 0 }, docCount: 100, deletedCount });
@@ -36,4 +36,16 @@ test('a forced merge takes the smallest run that reaches the count', () => {
   expect(findForcedMerge(segments, { maxSegments: 2 }, {})).toEqual(segments.slice(1));
   expect(findForcedMerge(segments, { maxSegments: 4 }, {})).toBeUndefined();
   expect(findForcedMerge([segment(9, 5), segment(9, 11)], { onlyExpungeDeletes: true }, {})).toEqual([segment(9, 11)]);
+});
+
+test('a shard at rest merges its longest cheap run, but not a trickle into a large segment', () => {
+  const segments = [300, 11, 1, 20, 9, 290, 4, 4].map((size) => segment(size * MB));
+  expect(findTidyingMerge(segments, {})).toEqual(segments.slice(1, 5));
+  expect(
+    findTidyingMerge(
+      [100, 1].map((size) => segment(size * MB)),
+      {},
+    ),
+  ).toBeUndefined();
+  expect(findTidyingMerge([segment(900), segment(900)], {})).toBeUndefined();
 });

@@ -4,6 +4,7 @@ import type { SegmentInfo } from '../manifest.ts';
 import { deletesAllowed, expungeDeletesAllowed, floorSegment, maxMergedSegment, segmentsPerTier } from '../settings.ts';
 
 const MAX_WIDENING = 4;
+const MAX_TIDIED_BYTES = 256 * 2 ** 20;
 
 type Segments = readonly SegmentInfo[];
 
@@ -26,6 +27,26 @@ export function findMerge(segments: Segments, settings: Settings): Segments | un
   const wasted = sum(segments, deletedBytes);
   if (wasted < floor || 100 * wasted <= deletesAllowed.get(settings) * sum(segments, fileBytes)) return undefined;
   return [minBy(segments, (segment) => -deletedBytes(segment))];
+}
+
+/**
+ * For a shard at rest, since a search pays for each segment however small: the longest run that is cheap to merge. No
+ * segment may be over two thirds of it, or each trickle of writes would have the same bytes rewritten.
+ */
+export function findTidyingMerge(segments: Segments, settings: Settings): Segments | undefined {
+  const maxBytes = Math.min(MAX_TIDIED_BYTES, maxMergedSegment.get(settings));
+  const floor = floorSegment.get(settings);
+  let best: Segments | undefined;
+  for (let start = 0; start < segments.length; start++) {
+    for (let end = start + 1, total = 0, largest = 0; end <= segments.length; end++) {
+      total += liveBytes(segments[end - 1]);
+      largest = Math.max(largest, liveBytes(segments[end - 1]));
+      if (total > maxBytes) break;
+      if (total >= floor && 3 * largest <= 2 * total && end - start > (best?.length ?? 1))
+        best = segments.slice(start, end);
+    }
+  }
+  return best;
 }
 
 /** The next merge towards what was asked, or none once it holds. */

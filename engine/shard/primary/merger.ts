@@ -1,11 +1,15 @@
+import type { Timer } from '../../base/clock.ts';
 import { addTimed } from '../activity.ts';
 import type { ForceMergeOptions } from '../copy.ts';
 import type { FileInfo, SegmentInfo } from '../manifest.ts';
 import { Serial } from '../serial.ts';
 import { codec } from '../settings.ts';
 import type { Storage } from '../storage.ts';
-import { findForcedMerge, findMerge } from './merge-policy.ts';
+import { findForcedMerge, findMerge, findTidyingMerge } from './merge-policy.ts';
 import { type WorkingSet, withDeletes } from './working-set.ts';
+
+/** A shard is at rest once its segments have not changed for this long. */
+const REST_MILLISECONDS = 10_000;
 
 export interface MergerEvents {
   /** Never rejects. */
@@ -21,6 +25,7 @@ export class Merger {
   readonly #merges = new Serial();
   readonly #stopped = new AbortController();
   #isPlanned = false;
+  #rest: Timer | undefined;
 
   constructor(storage: Storage, working: WorkingSet, events: MergerEvents) {
     this.#storage = storage;
@@ -30,12 +35,14 @@ export class Merger {
 
   /** Starts a merge if one is due. Its result is a change, after which this is called again. */
   consider(): void {
+    this.#rest?.cancel();
     if (this.#isPlanned) return;
     this.#isPlanned = true;
     const merged = this.#merges.run(async () => {
       this.#isPlanned = false;
       const sources = findMerge(this.#working.manifest.segments, this.#storage.index.settings);
       if (sources) await this.#merge(sources);
+      else this.#tidyAtRest();
     });
     merged.catch((error) => this.#events.failed(error));
   }
@@ -61,6 +68,23 @@ export class Merger {
 
   stop(): void {
     this.#stopped.abort();
+    this.#rest?.cancel();
+  }
+
+  #tidyAtRest(): void {
+    const find = () =>
+      this.#stopped.signal.aborted
+        ? undefined
+        : findTidyingMerge(this.#working.manifest.segments, this.#storage.index.settings);
+    const tidy = async (): Promise<void> => {
+      const sources = find();
+      if (sources) await this.#merge(sources);
+    };
+    this.#rest?.cancel();
+    if (!find()) return;
+    this.#rest = this.#storage.store.clock.after(REST_MILLISECONDS, () => {
+      this.#merges.run(tidy).catch((error) => this.#events.failed(error));
+    });
   }
 
   /** Returns the new segment's name. */

@@ -7,6 +7,7 @@ import type { Clock } from '../../base/clock.ts';
 import type { Logger } from '../../base/logger.ts';
 import { BYTES } from '../../base/units.ts';
 import { BlockCache } from '../../segment/block-cache.ts';
+import type { WasmMemory } from '../../segment/kernels/web-assembly.ts';
 import { availableMemory } from '../shard-store.ts';
 import { Pool } from './lanes.ts';
 import type { SpawnWorker, TaskReply } from './protocol.ts';
@@ -25,7 +26,7 @@ export interface ThreadPoolOptions {
 
 export interface ThreadData {
   readonly nodeId: string;
-  readonly cache: ArrayBufferLike;
+  readonly cache: WasmMemory;
   readonly filterCacheBytes: number;
   readonly spareBytes: number;
   /** Holds the id of the task that should stop. */
@@ -35,7 +36,7 @@ export interface ThreadData {
 /** No thread starts until there is work for it, or `searches.warm()` is called. */
 export function createThreadPool(options: ThreadPoolOptions): Pool {
   const { nodeId, clock, logger, cores = availableParallelism(), memoryBytes = availableMemory() } = options;
-  const cache = BlockCache.create(Math.min(memoryBytes / 16, 128 * BYTES.mb)).buffer;
+  const cache = BlockCache.create(Math.min(memoryBytes / 16, 128 * BYTES.mb)).memory as WasmMemory;
   const filterCacheBytes = Math.floor(Math.min(memoryBytes / 32, 128 * BYTES.mb) / cores);
   const spareBytes = Math.floor(Math.min(memoryBytes / 12, 160 * BYTES.mb) / cores);
 

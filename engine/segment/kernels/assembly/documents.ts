@@ -5,7 +5,7 @@
 import { differences, pack, prefixSum, unpack } from './packing';
 import { ENCODED, INTEGERS } from './regions';
 
-const BIT_SET: u32 = 0x80;
+export const BIT_SET: u32 = 0x80;
 const MAX_BITS_PER_DOCUMENT: u32 = 5;
 
 /** For each byte, the places of its set bits. */
@@ -35,21 +35,26 @@ export function packDocs(count: u32, previous: i32): u32 {
 }
 
 export function unpackDocs(count: u32, previous: i32): u32 {
-  const header = u32(load<u8>(ENCODED));
+  return u32(decodeDocs(ENCODED, count, previous, INTEGERS) - ENCODED);
+}
+
+/** Returns the end of the input. It may write up to eight documents too many. */
+export function decodeDocs(input: usize, count: u32, previous: i32, docs: usize): usize {
+  const header = u32(load<u8>(input));
   if (header < BIT_SET) {
-    const end = unpack(ENCODED, count, INTEGERS);
-    prefixSum(INTEGERS, count, previous, 1);
-    return u32(end - ENCODED);
+    const end = unpack(input, count, docs);
+    prefixSum(docs, count, previous, 1);
+    return end;
   }
   const size = header - BIT_SET;
   let base = i32x4.splat((previous + 1) & ~7);
-  for (let index: u32 = 0, output = INTEGERS; index < size; index++) {
-    const byte = u32(load<u8>(ENCODED + 1 + index));
+  for (let index: u32 = 0, output = docs; index < size; index++) {
+    const byte = u32(load<u8>(input + index, 1));
     const places = v128.load8x8_u(SET_BITS + 8 * byte);
     v128.store(output, i32x4.add(base, i32x4.extend_low_i16x8_u(places)));
     v128.store(output, i32x4.add(base, i32x4.extend_high_i16x8_u(places)), 16);
     output += 4 * popcnt(byte);
     base = i32x4.add(base, i32x4.splat(8));
   }
-  return 1 + size;
+  return input + 1 + size;
 }

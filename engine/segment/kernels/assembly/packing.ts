@@ -145,19 +145,19 @@ export function differences(values: usize, count: u32, start: i32, step: i32): v
   }
 }
 
-function addToEach(count: u32, amount: i32): void {
+export function addToEach(values: usize, count: u32, amount: i32): void {
   if (amount === 0) return;
   const amounts = i32x4.splat(amount);
-  for (let at = INTEGERS; at < INTEGERS + 4 * count; at += 16) v128.store(at, i32x4.add(v128.load(at), amounts));
+  for (let at = values; at < values + 4 * count; at += 16) v128.store(at, i32x4.add(v128.load(at), amounts));
 }
 
 export function packIntegers(count: u32, least: i32): u32 {
-  addToEach(count, -least);
+  addToEach(INTEGERS, count, -least);
   return u32(pack(INTEGERS, count, ENCODED) - ENCODED);
 }
 
 export function unpackIntegers(count: u32, least: i32): u32 {
   const end = unpack(ENCODED, count, INTEGERS);
-  addToEach(count, least);
+  addToEach(INTEGERS, count, least);
   return u32(end - ENCODED);
 }

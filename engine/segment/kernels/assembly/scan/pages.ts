@@ -1,0 +1,92 @@
+// Reads one file where it lies in the block cache, by the layout and the rules of `BlockCache`.
+
+import { loadPage } from './host';
+
+export const PAGE_SHIFT: u32 = 12;
+export const PAGE_BYTES: u32 = 1 << PAGE_SHIFT;
+const HINTS: u32 = 2048;
+export const PAGES_ROOM: u32 = PAGE_BYTES + 4 * HINTS + 16;
+
+// Offsets in bytes: within the header, and within a slot.
+const SET_COUNT: u32 = 8;
+const CLOCK: u32 = 4;
+const HEADER_BYTES: u32 = 64;
+const PAGE: u32 = 4;
+const KEY: u32 = 8;
+const FRAME: u32 = 16;
+const LAST_USE: u32 = 20;
+const SLOT_BYTES: u32 = 24;
+const SET_BYTES: u32 = 8 * SLOT_BYTES;
+
+let cache: usize = 0;
+let frames: usize = 0;
+let needsFence = false;
+/** Where a page that was missing is served from, and the slots in which this thread has found pages. */
+let fresh: usize = 0;
+let hints: usize = 0;
+
+let key: u64 = 0;
+/** The slot of the page last entered, or 0 for `fresh`. */
+let entered: usize = 0;
+let enteredVersion: u32 = 0;
+
+export function attachCache(address: usize, room: usize, fences: bool): void {
+  cache = address;
+  frames = address + HEADER_BYTES + load<u32>(address, SET_COUNT) * SET_BYTES;
+  needsFence = fences;
+  fresh = room;
+  hints = room + PAGE_BYTES;
+  for (let hint: u32 = 0; hint < HINTS; hint++) store<usize>(hints + 4 * hint, address + HEADER_BYTES);
+}
+
+export function openFile(keyHigh: u32, keyLow: u32): void {
+  key = (u64(keyLow) << 32) | keyHigh;
+}
+
+/** Where the page is. What is read there counts only if `isIntact` holds afterwards. */
+export function enter(page: u32): usize {
+  const hint = hints + 4 * ((u32(key) + page) & (HINTS - 1));
+  let slot = load<usize>(hint);
+  if (!inline.always(claim(slot, page))) {
+    slot = search(page);
+    if (slot === 0) return fresh;
+    store<usize>(hint, slot);
+  }
+  const now = load<u32>(cache, CLOCK);
+  if (load<u32>(slot, LAST_USE) !== now) store<u32>(slot, now, LAST_USE);
+  return frames + ((load<u32>(slot, FRAME) - 1) << PAGE_SHIFT);
+}
+
+export function isIntact(): bool {
+  if (needsFence) atomic.store<u32>(hints + 4 * HINTS, 0);
+  return entered === 0 || atomic.load<u32>(entered) === enteredVersion;
+}
+
+/** It may write up to 15 bytes too many. */
+export function read(address: u64, length: u32, target: usize): void {
+  for (let done: u32 = 0; done < length; ) {
+    const offset = u32(address + done) & (PAGE_BYTES - 1);
+    const count = min(length - done, PAGE_BYTES - offset);
+    const source = enter(u32((address + done) >> PAGE_SHIFT)) + offset;
+    for (let at: u32 = 0; at < count; at += 16) v128.store(target + done + at, v128.load(source + at));
+    if (inline.always(isIntact())) done += count;
+  }
+}
+
+function claim(slot: usize, page: u32): bool {
+  entered = slot;
+  enteredVersion = atomic.load<u32>(slot);
+  return load<u32>(slot, PAGE) === page + 1 && load<u64>(slot, KEY) === key && (enteredVersion & 1) === 0;
+}
+
+/** The page's slot; or else 0, with the page in `fresh`. */
+function search(page: u32): usize {
+  const set = (((u32(key) ^ u32(key >> 32)) + page) & 0x7fffffff) % load<u32>(cache, SET_COUNT);
+  const first = cache + HEADER_BYTES + set * SET_BYTES;
+  for (let slot = first; slot < first + SET_BYTES; slot += SLOT_BYTES) {
+    if (inline.always(claim(slot, page))) return slot;
+  }
+  loadPage(page, fresh);
+  entered = 0;
+  return 0;
+}

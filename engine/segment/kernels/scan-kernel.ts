@@ -1,0 +1,96 @@
+import { readFileSync } from 'node:fs';
+import { intersectBits, wordsFor } from '../bits.ts';
+import { CACHE_START, PAGE_BYTES } from '../block-cache.ts';
+import type { PageReader } from '../file/page-reader.ts';
+import { Instance, Module, WASM_PAGE_BYTES, type WasmMemory } from './web-assembly.ts';
+
+/** What the other terms are to the first: required, optional, or required in their places. */
+export const ScanKind = { all: 0, any: 1, phrase: 2 } as const;
+
+/** `assembly/scan/` describes these. */
+interface Exports {
+  attach(cache: number, room: number, fences: boolean): void;
+  begin(keyHigh: number, keyLow: number, normsAddress: number, rejects: boolean): void;
+  addTerm(
+    address: number,
+    length: number,
+    headLength: number,
+    docFreq: number,
+    hasFreqs: boolean,
+    weight: number,
+    shift: number,
+  ): void;
+  holdDocument(doc: number, freq: number): void;
+  scan(kind: number, limit: number, floor: number): number;
+  countByWindows(docCount: number, needsAll: boolean, apartFromLast: boolean, limit: number): number;
+  readonly ROOM: { readonly value: number };
+  readonly inverses: { readonly value: number };
+}
+
+/** `MAX_TERMS` and `HEADS_ROOM` of the kernel. */
+export const MAX_SCANNED_TERMS = 8;
+export const MAX_HEADS_BYTES = 4 << 20;
+
+/** Whom a scan works for. */
+export interface ScanClient {
+  /** Where there is one, only these documents count. `offer` is shown others too. */
+  readonly accepted: Int32Array | undefined;
+  /** Takes a match that scores above the floor, and returns the new floor. */
+  offer(doc: number, score: number): number;
+  spend(steps: number): void;
+}
+
+let module: object | undefined;
+const kernels = new WeakMap<WasmMemory, ScanKernel>();
+
+/** This thread's instance of the kernel that searches postings where they lie in a block cache. */
+export class ScanKernel {
+  readonly exports: Exports;
+  readonly #inverses: Float32Array;
+  #heldInverses: Float32Array | undefined;
+  #file!: PageReader;
+  #client!: ScanClient;
+
+  static of(memory: WasmMemory): ScanKernel {
+    return kernels.getOrInsertComputed(memory, ScanKernel.#create);
+  }
+
+  static #create(memory: WasmMemory): ScanKernel {
+    return new ScanKernel(memory);
+  }
+
+  private constructor(memory: WasmMemory) {
+    const host = {
+      loadPage: (page: number, target: number): void => {
+        const address = page * PAGE_BYTES;
+        this.#file.copy(address, Math.min(PAGE_BYTES, Math.max(1, this.#file.length - address)), bytes, target);
+      },
+      accepts: (doc: number): number => ((this.#client.accepted as Int32Array)[doc >>> 5] >>> doc) & 1,
+      keepAccepted: (address: number, firstDoc: number, docCount: number): void => {
+        const bits = new Int32Array(buffer, address, wordsFor(docCount));
+        intersectBits(bits, bits.length, this.#client.accepted as Int32Array, firstDoc >>> 5);
+      },
+      offer: (doc: number, score: number): number => this.#client.offer(doc, score),
+      spend: (steps: number): void => this.#client.spend(steps),
+    };
+    module ??= new Module(readFileSync(new URL('scan.wasm', import.meta.url)));
+    this.exports = new Instance(module, { env: { memory }, host }).exports as Exports;
+    // The thread's room is added to the memory's end. Most of it is never touched.
+    const room = memory.grow(Math.ceil(this.exports.ROOM.value / WASM_PAGE_BYTES)) * WASM_PAGE_BYTES;
+    const { buffer } = memory;
+    const bytes = Buffer.from(buffer);
+    this.exports.attach(CACHE_START, room, process.arch !== 'x64');
+    this.#inverses = new Float32Array(buffer, this.exports.inverses.value, 256);
+  }
+
+  /** Drops the terms of the scan before. `normsAddress` is 0 for a field without norms. */
+  begin(file: PageReader, normsAddress: number, inverses: Float32Array | undefined, client: ScanClient): void {
+    this.#file = file;
+    this.#client = client;
+    if (inverses && inverses !== this.#heldInverses) {
+      this.#inverses.set(inverses);
+      this.#heldInverses = inverses;
+    }
+    this.exports.begin(file.keyHigh, file.keyLow, normsAddress, client.accepted !== undefined);
+  }
+}
