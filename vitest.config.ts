@@ -18,9 +18,10 @@ export default defineConfig({
           ...shared,
           name: 'default',
           include: ['**/*.test.ts'],
-          exclude: ['node_modules', 'test/e2e', 'test/s3'],
+          exclude: ['node_modules', 'test/e2e', 'test/s3', 'test/console'],
         },
       },
+      { test: { ...shared, name: 'console', include: ['test/console/*.test.ts'] } },
       { test: { ...shared, name: 's3', include: ['test/s3/*.test.ts'] } },
       {
         test: {

@@ -6,6 +6,7 @@ import type { Logger } from '../engine/base/logger.ts';
 import { parseBytes } from '../engine/base/units.ts';
 import type { NodeOptions } from '../engine/node/node.ts';
 import type { HttpOptions } from '../engine/rest/http/http-server.ts';
+import { passwordIn } from './password.ts';
 import { logLevelOption } from './process.ts';
 import { reloading, reloadingCertificate } from './reloading.ts';
 
@@ -80,15 +81,12 @@ function httpOptions(flags: NodeFlags, logger: Logger): HttpOptions {
     throw new Error(`listening on [${host}] needs --password-file, or --insecure if anyone there may read and write`);
   }
   if ((httpCert === undefined) !== (httpKey === undefined)) throw new Error('--http-cert and --http-key go together');
-  const toCredentials = ([content]: string[]): { username: string; password: string } => {
-    const password = content.replace(/^\ufeff|\r?\n$/g, '');
-    if (password === '') throw new Error(`the password file [${passwordFile}] is empty`);
-    return { username, password };
-  };
+  const credentialsIn = (path: string): HttpOptions['credentials'] =>
+    reloading([path], ([content]) => ({ username, password: passwordIn(content, path) }), logger);
   return {
     host,
     port,
     certificate: httpCert && httpKey ? reloadingCertificate([httpCert, httpKey], logger) : undefined,
-    credentials: passwordFile === undefined ? undefined : reloading([passwordFile], toCredentials, logger),
+    credentials: passwordFile === undefined ? undefined : credentialsIn(passwordFile),
   };
 }

@@ -6,6 +6,7 @@ import { masterCommand } from './master.ts';
 import { nodeCommand } from './node.ts';
 import { operatorCommand } from './operator.ts';
 import { serveCommand } from './serve.ts';
+import { statusCommand } from './status.ts';
 
 /** Each imports what it runs inside its action, so that none pays for another's modules. */
 const COMMANDS: readonly Command[] = [
@@ -17,6 +18,8 @@ const COMMANDS: readonly Command[] = [
   nodeCommand,
   // Kubernetes
   operatorCommand,
+  // Clients
+  statusCommand,
 ];
 
 export async function runProgram(): Promise<void> {

@@ -24,6 +24,11 @@ serviceMonitor:
   interval: 30s
   labels: {}
 
+# A Grafana dashboard, in a ConfigMap with the label that Grafana's sidecar looks for.
+dashboard:
+  enabled: false
+  labels: { grafana_dashboard: "1" }
+
 logLevel: info
 
 resources:

@@ -1,5 +1,6 @@
 import { indexClosed } from '../cluster/metadata/resolve.ts';
 import { waitForActiveShards } from '../cluster/metadata/settings.ts';
+import { slowWrites } from '../cluster/metadata/slow-log.ts';
 import type { ShardId } from '../cluster/routing.ts';
 import type { Action } from '../transport/transport.ts';
 import {
@@ -60,7 +61,18 @@ export function handleShardActions(node: NodeServices, find: FindCopy): void {
 
   handle(writeShard, async (hosted, request) => {
     const primary = await hosted.asPrimary();
-    return primary.write(request, request.waitForActiveShards ?? waitForActiveShards.get(hosted.index.settings));
+    const { settings } = hosted.index;
+    const { shardId, items } = request;
+    const start = node.clock.elapsed();
+    const reply = await primary.write(request, request.waitForActiveShards ?? waitForActiveShards.get(settings));
+    const describe = () => ({
+      index: shardId.index,
+      shard: shardId.shard,
+      items: items.length,
+      first_id: items[0]?.id,
+    });
+    slowWrites.record(node.logger, settings, node.clock.elapsed() - start, describe);
+    return reply;
   });
   handle(getFromShard, async (hosted, request) =>
     request.realtime || request.refresh

@@ -11,12 +11,15 @@ export class RestReply {
   /** JSON that is encoded already. */
   readonly jsonPieces: readonly Buffer[] | undefined;
   readonly text: string | undefined;
+  /** They replace the usual ones. */
+  readonly headers: Readonly<Record<string, string>> | undefined;
 
-  constructor(status: number, { json, jsonPieces, text }: Partial<Omit<RestReply, 'status'>> = {}) {
+  constructor(status: number, { json, jsonPieces, text, headers }: Partial<Omit<RestReply, 'status'>> = {}) {
     this.status = status;
     this.json = json;
     this.jsonPieces = jsonPieces;
     this.text = text;
+    this.headers = headers;
   }
 }
 

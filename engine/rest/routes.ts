@@ -9,6 +9,7 @@ import { bulkRoutes } from './documents/bulk.ts';
 import { getRoutes } from './documents/get.ts';
 import { writeRoutes } from './documents/write.ts';
 import { infoRoutes } from './info.ts';
+import { monitoringRoutes } from './monitoring/routes.ts';
 import { byQueryRoutes } from './reindex/by-query.ts';
 import { liveReindexRoutes } from './reindex/live.ts';
 import { reindexRoutes } from './reindex/reindex.ts';
@@ -51,4 +52,5 @@ export const routes: readonly Route[] = [
   ...analyzeRoutes,
   ...backupRoutes,
   ...apiKeyRoutes,
+  ...monitoringRoutes,
 ].flatMap(guarded);

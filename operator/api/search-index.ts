@@ -91,7 +91,6 @@ const status = z.object({
 });
 
 export type Lifecycle = z.output<typeof lifecycle>;
-export type BlockedCopy = z.output<typeof blockedCopy>;
 export type IndexSpec = z.output<typeof spec>;
 export type IndexStatus = z.output<typeof status>;
 export type SearchIndex = Resource<IndexSpec, IndexStatus>;

@@ -10,13 +10,14 @@ import * as allocation from '../settings.ts';
 import * as serving from './serving-settings.ts';
 import * as metadata from './settings.ts';
 import type { SettingChanges } from './settings-json.ts';
+import * as slowLog from './slow-log.ts';
 
 interface Layer {
   readonly indexSettings?: readonly Setting<unknown>[];
   readonly clusterSettings?: readonly Setting<unknown>[];
 }
 
-const LAYERS: readonly Layer[] = [analysis, mapping, query, search, shard, allocation, metadata, serving];
+const LAYERS: readonly Layer[] = [analysis, mapping, query, search, shard, allocation, metadata, serving, slowLog];
 
 /** The settings of one scope. A declared key with a `*` stands for a family whose members users name. */
 class SettingCatalogue {

@@ -2,6 +2,7 @@ import { SherdError, toErrorRecord } from '../../base/errors.ts';
 import { ownValue } from '../../base/json.ts';
 import type { Settings } from '../../base/setting.ts';
 import { maxOpenPitContexts, maxOpenScrollContexts } from '../../cluster/metadata/serving-settings.ts';
+import { slowFetches, slowQueries } from '../../cluster/metadata/slow-log.ts';
 import { settingsOf } from '../../cluster/state.ts';
 import { clusterSettings } from '../../search/settings.ts';
 import type { Phase, PhaseResults, PhaseTarget, Settled, Snapshot } from '../../shard/workers/pool.ts';
@@ -11,6 +12,7 @@ import {
   type ContextUse,
   freeContextAction,
   openContextAction,
+  type PhaseInput,
   type PhaseReply,
   type PhaseRequest,
   phaseAction,
@@ -27,6 +29,7 @@ const COUNTED_AS: { readonly [P in Phase]?: readonly (keyof SearchCounters)[] } 
   queryAndFetch: ['query', 'fetch'],
 };
 
+const LOGGED_CHARACTERS = 2000;
 const CONTEXT_LIMITS = { scroll: maxOpenScrollContexts, pit: maxOpenPitContexts };
 
 /** The data node's side of a search: it finds each shard's snapshot, and hands the phase to the workers. */
@@ -99,10 +102,34 @@ async function runPhase<P extends Phase>(
   const share = (node.clock.elapsed() - start) / targets.length;
   for (const counter of timed) counter.milliseconds += share;
   for (const counter of [...timed, ...untimed]) counter.total++;
+  if (COUNTED_AS[phase]) logIfSlow(node, phase, input, shards, share);
 
   let next = 0;
   const { queue, serviceTime } = node.pool.stats().search;
   return { results: found.map((each) => (each.error ? each : answers[next++])), load: { queue, serviceTime } };
+}
+
+function logIfSlow(
+  { cluster, logger }: NodeContext,
+  phase: Phase,
+  { request }: PhaseInput,
+  shards: readonly SearchShard[],
+  took: number,
+): void {
+  const log = phase === 'fetch' ? slowFetches : slowQueries;
+  for (const {
+    id: { index, shard },
+  } of shards) {
+    const settings = cluster.state.indices.get(index)?.settings;
+    if (settings) log.record(logger, settings, took, () => ({ index, shard, request: excerptOf(request) }));
+  }
+}
+
+function excerptOf(request: PhaseInput['request']): string {
+  return JSON.stringify(request, (_, value) => (typeof value === 'bigint' ? String(value) : value)).slice(
+    0,
+    LOGGED_CHARACTERS,
+  );
 }
 
 /** Returns a reference that the caller releases. */

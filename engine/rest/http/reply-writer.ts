@@ -45,6 +45,7 @@ export async function writeReply(
 
   const isJson = json !== undefined || jsonPieces !== undefined;
   reply.header('content-type', isJson ? jsonType(headers.accept) : 'text/plain; charset=UTF-8');
+  if (outcome instanceof RestReply && outcome.headers) reply.headers(outcome.headers);
   if (jsonPieces && !style.filterPath?.length && !style.pretty) return sendPieces(reply, jsonPieces);
 
   let body = text ?? '';

@@ -42,6 +42,7 @@ export const STATED_PRIVILEGES: Readonly<Record<RoutePrivilege, readonly string[
   monitor: [
     ...['GET /_cluster/health...', 'GET /_cluster/state...', '* /_cluster/allocation/explain', 'GET /_nodes...'],
     ...['GET /_cat...', 'GET /_tasks...', 'GET /_sherd/advice...', 'GET /_sherd/reindex...'],
+    ...['GET /_sherd/overview', 'GET /_sherd/metrics', 'GET /_sherd/console...'],
   ],
 };
 

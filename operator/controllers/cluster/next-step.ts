@@ -1,7 +1,14 @@
+import {
+  blockedAmong,
+  type Copy,
+  copiesIn,
+  describeBlocked,
+  describeCopy,
+  type Outlook,
+} from '../../../engine/cluster/allocation/blocked-copies.ts';
 import { isActive } from '../../../engine/cluster/routing.ts';
 import { numberOfReplicas } from '../../../engine/cluster/settings.ts';
 import type { ClusterState } from '../../../engine/cluster/state.ts';
-import { blockedAmong, type Copy, copiesIn, describeBlocked, describeCopy, type Outlook } from '../blocked-copies.ts';
 import { describeAbsence, isReady, isServing, type Member } from './roster.ts';
 
 /** The safety rules that a step can wait on. */

@@ -1,10 +1,15 @@
 import { parseDuration } from '../../../engine/base/units.ts';
+import {
+  type BlockedCopy,
+  blockedAmong,
+  copiesIn,
+  describeBlocked,
+} from '../../../engine/cluster/allocation/blocked-copies.ts';
 import { clusterHealth } from '../../../engine/cluster/health.ts';
 import { indicesOf } from '../../../engine/cluster/metadata/lookup.ts';
 import type { ClusterState, IndexMetadata } from '../../../engine/cluster/state.ts';
-import type { BlockedCopy, SearchIndex } from '../../api/search-index.ts';
+import type { SearchIndex } from '../../api/search-index.ts';
 import type { HostedMaster } from '../../masters/hosted-master.ts';
-import { blockedAmong, copiesIn, describeBlocked } from '../blocked-copies.ts';
 import { holdsUnless, type Obstacle } from '../conditions.ts';
 import { notReady, RECHECK_MILLIS, type Report } from '../controller.ts';
 import { declarationOf } from '../declarations.ts';

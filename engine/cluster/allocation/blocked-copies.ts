@@ -1,9 +1,17 @@
-import type { Decision } from '../../engine/cluster/allocation/deciders.ts';
-import { type Explanation, explainer } from '../../engine/cluster/allocation/explain.ts';
-import type { CommandContext } from '../../engine/cluster/command.ts';
-import type { ShardCopy, ShardRouting } from '../../engine/cluster/routing.ts';
-import type { ClusterState, IndexMetadata } from '../../engine/cluster/state.ts';
-import type { BlockedCopy } from '../api/search-index.ts';
+import type { CommandContext } from '../command.ts';
+import type { ShardCopy, ShardRouting } from '../routing.ts';
+import type { ClusterState, IndexMetadata } from '../state.ts';
+import type { Decision } from './deciders.ts';
+import { type Explanation, explainer } from './explain.ts';
+
+/** A copy that no node may take, and the rule that comes nearest to allowing it. */
+export type BlockedCopy = {
+  readonly index: string;
+  readonly shard: number;
+  readonly primary: boolean;
+  readonly rule: string;
+  readonly message: string;
+};
 
 export interface Copy {
   readonly index: IndexMetadata;
