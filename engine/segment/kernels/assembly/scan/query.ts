@@ -4,7 +4,7 @@
 
 import { openNorms, placeInverses } from './norms';
 import { attachCache, openFile, PAGES_ROOM } from './pages';
-import { TERM_ROOM, type Term } from './term';
+import { TERM_ROOM, Term } from './term';
 
 const MAX_TERMS: i32 = 8;
 const HEADS_ROOM: u32 = 4 << 20;

@@ -1,6 +1,6 @@
 // Counts matches without visiting them: each term's documents are set as bits in a window, and the bits are counted.
 
-import { ABSENT, type Cursor, DOCS, ENCODED } from './cursor';
+import { ABSENT, Cursor, DOCS, ENCODED } from './cursor';
 import { keepAccepted, spend } from './host';
 import { hasRejects, termAt, termCount, WINDOW_DOCS, WINDOW_MARGIN, WINDOW_ROOM, windows } from './query';
 import { END } from './skips';
