@@ -195,3 +195,9 @@ export function scoredTermsOf(plan: Plan): readonly FieldTerm[] {
       return [];
   }
 }
+
+/** A query's own `min_score` cuts off its boosted score. As in Lucene, a boost is dropped where no score is wanted. */
+export function matchesDependOnScoring(plan: Plan, isBoosted = false): boolean {
+  if (plan.kind === 'computed' && plan.rejects && isBoosted) return true;
+  return childrenOf(plan).some((child) => matchesDependOnScoring(child, isBoosted || plan.kind === 'boost'));
+}

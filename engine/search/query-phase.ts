@@ -4,7 +4,7 @@ import { collectorFor } from './collect/collector-for.ts';
 import { Tally, visitMatches } from './collect/matches.ts';
 import { countAndRank, rankAfresh, wholeOf } from './collect/rank.ts';
 import { checkSearch } from './limits.ts';
-import { bool, type Plan } from './plan.ts';
+import { bool, matchesDependOnScoring, type Plan } from './plan.ts';
 import { Profiler } from './profile.ts';
 import { DEFAULT_RESCORE_WINDOW, type Rescoring, rescore } from './rescore.ts';
 import type { ShardQueryResult } from './result.ts';
@@ -39,7 +39,11 @@ export function runQuery(search: ShardSearch, rescorings?: Rescoring[]): ShardQu
   guard.whileTimeLasts(() => {
     const matches = withMinScore(search.plan, request.minScore);
     const hits = search.postFilter ? bool({ must: [matches], filter: [search.postFilter] }) : matches;
-    const weight = searcher.weigh(hits, collector?.needsScores ?? false, { profiler });
+    const ranksByScore = collector?.needsScores ?? false;
+    // Hits and aggregations take a pass each, and have to see the same matches.
+    const bothScore =
+      aggregator !== undefined && (ranksByScore || aggregator.needsScores) && matchesDependOnScoring(matches);
+    const weight = searcher.weigh(hits, ranksByScore || bothScore, { profiler });
     if (request.terminateAfter) {
       end = endOfFirst(request.terminateAfter, weight, searcher, tally);
       terminatedEarly = end !== undefined;
@@ -49,7 +53,7 @@ export function runQuery(search: ShardSearch, rescorings?: Rescoring[]): ShardQu
     }
     ranking = collector?.finish() ?? NO_HITS;
     if (windows.length > 0) ranking = rescore(search, ranking, wanted, rescorings);
-    aggregator?.collect(matches, end);
+    aggregator?.collect(matches, end, bothScore);
   });
   const aggregations = aggregator?.finish();
   const suggest = aggregates && request.suggest ? runSuggesters(request.suggest, search) : undefined;

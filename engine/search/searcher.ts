@@ -1,4 +1,4 @@
-import { childrenOf, type Plan } from './plan.ts';
+import type { Plan } from './plan.ts';
 import type { Profiler } from './profile.ts';
 import { compileQuery } from './query/compile-query.ts';
 import type { Query } from './query/query.ts';
@@ -29,10 +29,10 @@ export class Searcher extends QueryContext {
     return compileQuery(query, this, nestedPath);
   }
 
-  /** Without `scoring`, scores mean nothing. */
+  /** Without `scoring`, every match scores 0. */
   weigh(plan: Plan, scoring: boolean, { scope, profiler }: WeighOptions = {}): Weight {
     const simple = profiler ? profiler.rewrite(() => simplify(plan)) : simplify(plan);
-    return new Weigher(this, scope, profiler).weigh(simple, scoring || boostDecidesMatches(simple) ? 1 : undefined);
+    return new Weigher(this, scope, profiler).weigh(simple, scoring ? 1 : undefined);
   }
 
   /** `doc` is the shard's number for a document. */
@@ -42,10 +42,4 @@ export class Searcher extends QueryContext {
     while (segments[at].base > doc) at--;
     return segments[at];
   }
-}
-
-/** A query's own `min_score` cuts off its boosted score, so the boost has to reach it even if no score is wanted. */
-function boostDecidesMatches(root: Plan, isBoosted = false): boolean {
-  if (root.kind === 'computed' && root.rejects && isBoosted) return true;
-  return childrenOf(root).some((child) => boostDecidesMatches(child, isBoosted || root.kind === 'boost'));
 }

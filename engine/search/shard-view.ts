@@ -29,6 +29,8 @@ export interface SearchRuntime {
   elapsed(): number;
   /** What `elapsed` gave when the worker took up the phase, for all of its shards. By default, now. */
   readonly startedAt?: number;
+  /** What the aggregations of the phase's earlier shards hold until the worker answers. */
+  heldBytes?: number;
   /** Polled inside segments, so it should cost no more than an atomic load. */
   isCancelled(): boolean;
 }

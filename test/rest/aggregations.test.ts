@@ -120,6 +120,16 @@ describe.each(['one', 'hashed'])('a request that is too large for the index %s',
     expect(await refusal({ terms: { field: 'n' } })).toContain('circuit_breaking_exception');
   });
 
+  test('is refused once its reply outgrows the memory, however little the shards hold', async () => {
+    await sherd.put('/_cluster/settings', { transient: { 'indices.breaker.request.limit': '1mb' } });
+    onTestFinished(() => sherd.put('/_cluster/settings', { transient: { 'indices.breaker.request.limit': null } }));
+    const sparse = { histogram: { field: 'n', interval: 0.01 } };
+    expect(await refusal(sparse)).toContain('"buckets"');
+    expect(await refusal({ ...sparse, aggs: { spread: { extended_stats: { field: 'n' } } } })).toContain(
+      'circuit_breaking_exception',
+    );
+  });
+
   test('is refused once its bucket scripts together have run too long', async () => {
     const script =
       'def text = "x"; for (int i = 0; i < 20; i++) { text += text; text.indexOf("y") } for (int i = 0; i < 20; i++) text.indexOf("y"); return 1';
@@ -129,4 +139,18 @@ describe.each(['one', 'hashed'])('a request that is too large for the index %s',
     );
     expect(await refusal({ terms: { field: 'n' }, aggs: { slow } })).toContain('bucket scripts of a search');
   });
+});
+
+test('the shards that a node takes in one go share one budget of memory', async () => {
+  await sherd.put('/many', { settings: { number_of_shards: 4 } });
+  await sherd.load(
+    'many',
+    Array.from({ length: 8000 }, (_, n) => ({ n })),
+  );
+  await sherd.put('/_cluster/settings', { transient: { 'indices.breaker.request.limit': '600kb' } });
+  onTestFinished(() => sherd.put('/_cluster/settings', { transient: { 'indices.breaker.request.limit': null } }));
+  const body = { size: 0, aggs: { n: { terms: { field: 'n', size: 1, shard_size: 8000 } } } };
+  const search = (shards) =>
+    sherd.send('POST', `/many/_search?allow_partial_search_results=false&preference=_shards:${shards}`, body);
+  expect([(await search('0')).status, (await search('0,1,2,3')).status]).toEqual([200, 429]);
 });

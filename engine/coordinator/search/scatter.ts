@@ -2,6 +2,8 @@ import { type ErrorRecord, indexNotFound, SherdError, toErrorRecord } from '../.
 import { adaptiveReplicaSelection } from '../../cluster/metadata/serving-settings.ts';
 import { copiesOf } from '../../cluster/routing.ts';
 import { type ClusterState, settingsOf } from '../../cluster/state.ts';
+import { MemoryBudget } from '../../search/aggregations/collect/memory-budget.ts';
+import type { ShardQueryResult } from '../../search/result.ts';
 import type { Phase, PhaseResults, Settled } from '../../shard/workers/pool.ts';
 import { callWhileMember } from '../member-call.ts';
 import type { NodeContext, RoutingContext } from '../node-context.ts';
@@ -27,6 +29,8 @@ interface Round<P extends Phase> {
   readonly input: PhaseInput;
   readonly context: ContextUse | undefined;
   readonly results: (PhaseResults[P] | undefined)[];
+  /** For the aggregations among the results. */
+  memory?: MemoryBudget;
 }
 
 /** How long a search waits, in milliseconds, for a primary that is being opened or a state that it has yet to see. */
@@ -118,7 +122,7 @@ export class Scatter {
     }
     replicaRanking.answered(nodeId, clock.elapsed() - start, load);
     return shards.filter(({ id, position }, index) => {
-      const result = results[index];
+      const result = this.#admit(round, results[index]);
       if (!result.error) {
         round.results[position] = result.value;
         this.#answeredBy[position] = nodeId;
@@ -129,6 +133,19 @@ export class Scatter {
       this.#tried[position] = [...(this.#tried[position] ?? []), nodeId];
       return isCopyAtFault(result.error) && !signal?.aborted;
     });
+  }
+
+  /** Turns a shard's aggregations away as they arrive if there is no room for them beside the others. */
+  #admit<P extends Phase>(round: Round<P>, result: Settled<PhaseResults[P]>): Settled<PhaseResults[P]> {
+    const aggregations = round.phase === 'query' && !result.error && (result.value as ShardQueryResult).aggregations;
+    if (!aggregations) return result;
+    try {
+      round.memory ??= new MemoryBudget(aggregations.memoryLimit);
+      round.memory.spend(aggregations.bytes);
+      return result;
+    } catch (error) {
+      return { error: toErrorRecord(error) };
+    }
   }
 
   #choose(state: ClusterState, shard: SearchShard): string | undefined {

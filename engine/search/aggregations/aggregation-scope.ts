@@ -16,15 +16,15 @@ export class ShardRun {
   needsScores = false;
 
   constructor(search: ShardSearch) {
-    const { clusterSettings } = search.searcher;
+    const { clusterSettings, runtime } = search.searcher;
     this.search = search;
-    this.memory = new MemoryBudget(requestMemoryLimit.get(clusterSettings));
+    this.memory = new MemoryBudget(requestMemoryLimit.get(clusterSettings), runtime.heldBytes);
     this.maxBuckets = maxBuckets.get(clusterSettings);
   }
 
   /** Over this shard alone. */
   reduction(): Reduction {
-    return new Reduction(this.layouts, this.maxBuckets);
+    return new Reduction(this.layouts, this.maxBuckets, this.memory);
   }
 }
 

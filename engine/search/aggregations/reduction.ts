@@ -2,9 +2,13 @@ import { illegalArgument, SherdError } from '../../base/errors.ts';
 import { SharedSteps } from '../../script/search-scripts.ts';
 import type { Aggregation, Aggregations, Layout } from './aggregation.ts';
 import { AGGREGATION_TYPES, PIPELINE_TYPES } from './aggregation-types.ts';
+import { MemoryBudget, OBJECT_BYTES } from './collect/memory-budget.ts';
 import { type Bucket, type Outcome, outcomesText } from './outcome.ts';
-import { maxBuckets } from './settings.ts';
+import { type MemoryLimit, maxBuckets } from './settings.ts';
 import { holdsBytes } from './values/value-shape.ts';
+
+/** About what a bucket or an outcome takes, with its text in the reply, but for the numbers that it holds. */
+const OUTCOME_BYTES = 3 * OBJECT_BYTES;
 
 /** One bucket on one shard. `children` has a partial for each collecting sub-aggregation. */
 export interface BucketPartial {
@@ -18,12 +22,19 @@ export interface ShardAggregations {
   /** By aggregation id. */
   readonly layouts: readonly (Layout | undefined)[];
   readonly maxBuckets: number;
+  /** About how much memory `root` takes. */
+  readonly bytes: number;
+  readonly memoryLimit: MemoryLimit;
 }
 
 /** Gives the text that `aggregationsJson` takes. There is at least one shard. */
 export function reduceAggregations(aggregations: Aggregations, shards: readonly ShardAggregations[]): string {
   const layouts = shards[0].layouts.map((_, id) => shards.map((shard) => shard.layouts[id]).reduce(widerLayout));
-  const reduction = new Reduction(layouts, shards[0].maxBuckets);
+  const memory = new MemoryBudget(
+    shards[0].memoryLimit,
+    shards.reduce((sum, { bytes }) => sum + bytes, 0),
+  );
+  const reduction = new Reduction(layouts, shards[0].maxBuckets, memory);
   const roots = shards.flatMap((shard) => shard.root ?? []);
   return outcomesText(reduction.bucket(aggregations, roots).children);
 }
@@ -37,9 +48,16 @@ export class Reduction {
   readonly scriptSteps: SharedSteps;
   readonly #layouts: ShardAggregations['layouts'];
   readonly #limit: number;
+  readonly #memory: MemoryBudget;
   #buckets = 0;
 
-  constructor(layouts: ShardAggregations['layouts'], limit: number, scriptSteps = new SharedSteps()) {
+  constructor(
+    layouts: ShardAggregations['layouts'],
+    limit: number,
+    memory: MemoryBudget,
+    scriptSteps = new SharedSteps(),
+  ) {
+    this.#memory = memory;
     this.scriptSteps = scriptSteps;
     this.#layouts = layouts;
     this.#limit = limit;
@@ -65,6 +83,7 @@ export class Reduction {
 
   bucket(children: Aggregations, partials: readonly BucketPartial[], head: BucketHead = NO_HEAD): Bucket {
     const { key, label, members } = head;
+    this.#memory.spend(OUTCOME_BYTES * (1 + children.pipelines.length));
     const bucket = { key, label, members, docCount: docCountOf(partials), children: new Map<string, Outcome>() };
     for (const [index, child] of children.collecting.entries()) {
       const own = partials.map((partial) => partial.children[index]);
@@ -79,13 +98,17 @@ export class Reduction {
 
   /** A bucket with one child only, to be ordered by. It is no part of the reply, so it does not count. */
   probe(child: Aggregation, partials: readonly unknown[]): Bucket {
-    const outcome = new Reduction(this.#layouts, this.#limit, this.scriptSteps).#outcome(child, partials);
+    const outcome = new Reduction(this.#layouts, this.#limit, this.#memory.branch(), this.scriptSteps).#outcome(
+      child,
+      partials,
+    );
     return { key: '', label: '', docCount: 0, children: new Map([[child.name, outcome]]) };
   }
 
   #outcome(aggregation: Aggregation, partials: readonly unknown[]): Outcome {
     const { id, type, meta, children } = aggregation;
     const outcome = AGGREGATION_TYPES[type].reduce(aggregation, partials, this.#layouts[id] ?? { shapes: [] }, this);
+    this.#memory.spend(OUTCOME_BYTES + OBJECT_BYTES * Object.keys(outcome.metrics ?? {}).length);
     if (!meta && children.pipelines.length === 0) return outcome;
     let { buckets } = outcome;
     for (const pipeline of children.pipelines) {

@@ -6,6 +6,7 @@ import { AggregationScope, ShardRun } from './aggregation-scope.ts';
 import { AGGREGATION_TYPES } from './aggregation-types.ts';
 import { rootRows, rowsBetween } from './collect/rows.ts';
 import type { BucketPartial, ShardAggregations } from './reduction.ts';
+import { requestMemoryLimit } from './settings.ts';
 
 /** The milliseconds past a timeout that a shard may take to sum up what it has collected. */
 const FINISHING_GRACE = 25;
@@ -31,8 +32,13 @@ export class ShardAggregator {
     this.#global = this.#aggregators.filter((_, index) => AGGREGATION_TYPES[collecting[index].type].isGlobal);
   }
 
-  /** Takes the plan's matches before the shard's document `end`. */
-  collect(plan: Plan, end = Number.POSITIVE_INFINITY): void {
+  get needsScores(): boolean {
+    return this.#run.needsScores;
+  }
+
+  /** Takes the plan's matches before the shard's document `end`. With `scoring`, it is scored even if none needs that. */
+  collect(plan: Plan, end = Number.POSITIVE_INFINITY, scoring = false): void {
+    this.#run.needsScores ||= scoring;
     const narrowed = this.#aggregators.filter((aggregator) => !this.#global.includes(aggregator));
     this.#pass(plan, end, narrowed);
     if (this.#global.length === 0) return;
@@ -41,12 +47,16 @@ export class ShardAggregator {
 
   /** What has been collected, be it all or only what there was time for. */
   finish(): ShardAggregations {
-    const { search, layouts, maxBuckets } = this.#run;
+    const { search, layouts, maxBuckets, memory } = this.#run;
+    const before = memory.spent;
     let root: BucketPartial | undefined;
     search.searcher.guard.whileTimeLasts(() => {
       root = { docCount: 0, children: this.#aggregators.map((aggregator) => aggregator.partials([0])[0]) };
     }, FINISHING_GRACE);
-    return { root, layouts, maxBuckets };
+    const bytes = memory.spent - before;
+    const { runtime, clusterSettings } = search.searcher;
+    runtime.heldBytes = (runtime.heldBytes ?? 0) + bytes;
+    return { root, layouts, maxBuckets, bytes, memoryLimit: requestMemoryLimit.get(clusterSettings) };
   }
 
   #pass(plan: Plan, end: number, aggregators: readonly Aggregator[]): void {

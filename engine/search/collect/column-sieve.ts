@@ -1,3 +1,4 @@
+import { nextDouble } from '../../mapping/fields/decimal.ts';
 import type { ColumnCursor } from '../../segment/columns/column-cursor.ts';
 import { COLUMN_BLOCK, type Column } from '../../segment/columns/column-reader.ts';
 import type { TermCursor } from '../../segment/terms/term-cursor.ts';
@@ -17,9 +18,12 @@ const LAST = Number.POSITIVE_INFINITY;
  */
 export class ColumnSieve {
   readonly blockCount: number;
-  /** A document that ranks below `after` has been returned before, and one above `worst` would not be kept. */
-  readonly after: number;
+  /** A document that ranks above this would not be kept. */
   worst = LAST;
+  /** The rank at which the last page ended, the next rank, and the document before which ties with it were returned. */
+  readonly #after: number;
+  readonly #beyond: number;
+  readonly #tiesResumeAt: number;
   readonly #sort: Sort;
   readonly #sign: number;
   readonly #pick: 'min' | 'max';
@@ -34,6 +38,7 @@ export class ColumnSieve {
     source: NonNullable<SortKey['column']>,
     segment: SearchSegment,
     after: SortValue | undefined,
+    tiesResumeAt: number,
   ) {
     this.blockCount = Math.ceil(segment.docCount / COLUMN_BLOCK);
     this.#sort = sort;
@@ -42,14 +47,21 @@ export class ColumnSieve {
     this.#docCount = segment.docCount;
     this.#column = segment.reader.column(source.field.name);
     this.#missing = this.rankOf(source.missing);
-    this.after = after === undefined ? FIRST : this.rankOf(after);
+    this.#after = after === undefined ? FIRST : this.rankOf(after);
+    this.#tiesResumeAt = Number.isFinite(this.#after) && this.#isExact(this.#after) ? tiesResumeAt : 0;
+    this.#beyond = this.#column?.kind === 'double' ? nextDouble(this.#after, 1) : this.#after + 1;
+    // A stand-in for missing strings may lie between two ordinals.
+    if (this.#missing > this.#after) this.#beyond = Math.min(this.#beyond, this.#missing);
   }
 
   /** Whether a document of the `worst` rank has the very same value as the worst hit. */
   get worstIsExact(): boolean {
-    if (this.#column?.kind === 'double') return true;
-    // A byte string that the segment lacks falls between two ordinals, along with all the others that would.
-    return this.#column !== undefined && Number.isSafeInteger(this.worst);
+    return this.#isExact(this.worst);
+  }
+
+  /** The best rank that this document can have without having been on an earlier page. */
+  firstUnseen(doc: number): number {
+    return doc < this.#tiesResumeAt ? this.#beyond : this.#after;
   }
 
   rankOf(value: SortValue): number {
@@ -57,18 +69,20 @@ export class ColumnSieve {
     return this.#sign * (typeof value === 'string' ? this.#ordinalOf(value) : Number(value));
   }
 
-  /** The best rank from `after` on that a document of the block could have, or NaN if none could compete. */
+  /** The best unseen rank that a document of the block could have, or NaN if none could compete. */
   bestIn(block: number): number {
     const blocks = this.#column?.blocks;
     const withValues = blocks ? blocks.docCounts[block] : 0;
+    const end = Math.min((block + 1) * COLUMN_BLOCK, this.#docCount);
+    const unseen = this.firstUnseen(end - 1);
     let best = Number.NaN;
     if (blocks && withValues > 0) {
       const low = this.#sign > 0 ? blocks.mins[block] : -blocks.maxes[block];
       const high = this.#sign > 0 ? blocks.maxes[block] : -blocks.mins[block];
-      if (high >= this.after) best = Math.max(low, this.after);
+      if (high >= unseen) best = Math.max(low, unseen);
     }
-    const lacksValues = withValues < Math.min(COLUMN_BLOCK, this.#docCount - block * COLUMN_BLOCK);
-    if (lacksValues && this.#missing >= this.after && !(best <= this.#missing)) best = this.#missing;
+    const lacksValues = withValues < end - block * COLUMN_BLOCK;
+    if (lacksValues && this.#missing >= unseen && !(best <= this.#missing)) best = this.#missing;
     return best <= this.worst ? best : Number.NaN;
   }
 
@@ -92,6 +106,12 @@ export class ColumnSieve {
     this.#cursor.read(docs, size, ranks, this.#pick);
     const sign = this.#sign;
     for (let at = 0; at < size; at++) ranks[at] = Number.isNaN(ranks[at]) ? missing : sign * ranks[at];
+  }
+
+  #isExact(rank: number): boolean {
+    if (this.#column?.kind === 'double') return true;
+    // A byte string that the segment lacks falls between two ordinals, along with all the others that would.
+    return this.#column !== undefined && Number.isSafeInteger(rank);
   }
 
   #ordinalOf(value: string): number {

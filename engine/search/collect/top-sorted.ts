@@ -122,8 +122,8 @@ export class TopSorted implements Collector {
     for (let step = 0; step < size; step++) {
       const at = backwards ? size - 1 - step : step;
       const rank = ranks[at];
-      if (rank > sieve.worst || rank < sieve.after || (rank === sieve.worst && this.#losesTie(docs[at], sieve)))
-        continue;
+      if (rank > sieve.worst || rank < sieve.firstUnseen(docs[at])) continue;
+      if (rank === sieve.worst && this.#losesTie(docs[at], sieve)) continue;
       this.#offer(docs[at], scores[at]);
     }
     batches.give(scratch);
@@ -175,12 +175,19 @@ export class TopSorted implements Collector {
     return this.#readers;
   }
 
+  /** Hits before this document of the shard that tie with `after` on the first key were on earlier pages. */
+  #tiesResumeAt(): number {
+    const { keys, after } = this.#options;
+    if (!after || !this.#tiesGoByDoc) return 0;
+    return keys.length === 1 ? after.doc : Number(after.values[1]) - (keys[1].docOffset ?? 0);
+  }
+
   #sieveFor(segment: SearchSegment): ColumnSieve {
     const { keys, after } = this.#options;
     const { sort, column } = keys[0] as Required<SortKey>;
     const sieve = this.#sieves.getOrInsertComputed(
       segment,
-      () => new ColumnSieve(sort, column, segment, after?.values[0]),
+      () => new ColumnSieve(sort, column, segment, after?.values[0], this.#tiesResumeAt() - segment.base),
     );
     if (this.#worst) sieve.worst = sieve.rankOf(this.#worst.values[0]);
     return sieve;

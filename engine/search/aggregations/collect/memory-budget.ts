@@ -1,8 +1,11 @@
+import { getHeapStatistics } from 'node:v8';
 import { SherdError } from '../../../base/errors.ts';
 import { formatBytes } from '../../../base/units.ts';
-import { requestMemoryLimit } from '../settings.ts';
+import { type MemoryLimit, requestMemoryLimit } from '../settings.ts';
 
 type Cells = Int32Array | Float64Array;
+
+const HEAP_BYTES = getHeapStatistics().heap_size_limit;
 
 /** About what a small object or an entry of a map takes. */
 export const OBJECT_BYTES = 96;
@@ -10,11 +13,21 @@ export const OBJECT_BYTES = 96;
 /** Whatever grows with the data is paid for before it is allocated, so a request is refused before it can do harm. */
 export class MemoryBudget {
   readonly #limit: number;
-  #spent = 0;
+  #spent: number;
 
-  /** A negative limit is none. */
-  constructor(limit: number) {
-    this.#limit = limit < 0 ? Number.POSITIVE_INFINITY : limit;
+  constructor(limit: MemoryLimit, spent = 0) {
+    const bytes = 'share' in limit ? Math.floor(limit.share * HEAP_BYTES) : limit.bytes;
+    this.#limit = bytes < 0 ? Number.POSITIVE_INFINITY : bytes;
+    this.#spent = spent;
+  }
+
+  get spent(): number {
+    return this.#spent;
+  }
+
+  /** For what is let go before anything more is spent here. */
+  branch(): MemoryBudget {
+    return new MemoryBudget({ bytes: this.#limit }, this.#spent);
   }
 
   spend(bytes: number): void {

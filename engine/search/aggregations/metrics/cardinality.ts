@@ -3,7 +3,7 @@ import type { Guard } from '../../guard.ts';
 import type { Aggregation, AggregationType, Aggregator, Layout } from '../aggregation.ts';
 import type { AggregationScope } from '../aggregation-scope.ts';
 import { BucketTable } from '../collect/bucket-table.ts';
-import { type MemoryBudget, NO_INTEGERS } from '../collect/memory-budget.ts';
+import { type MemoryBudget, NO_INTEGERS, OBJECT_BYTES } from '../collect/memory-budget.ts';
 import type { Rows } from '../collect/rows.ts';
 import { hashKey } from '../values/hash-key.ts';
 import { ANY_VALUES, openSource } from '../values/open-source.ts';
@@ -84,6 +84,7 @@ class CardinalityAggregator implements Aggregator<Sketch> {
 
   partials(owners: readonly number[]): Sketch[] {
     return this.#seen.groupsOf(owners).map((entries, at) => {
+      this.#memory.spend(OBJECT_BYTES + 4 * entries.length);
       const hashes = Int32Array.from(entries, (entry) => this.#hashOf(this.#seen.keys[entry]));
       if (hashes.length <= this.#threshold) return hashes;
       const registers = this.#registersOf(owners[at]);
