@@ -4,6 +4,7 @@ import { randomId as newId } from '../../engine/base/random-id.ts';
 import type { CommandContext, Outcome } from '../../engine/cluster/command.ts';
 import type { AcceptNode } from '../../engine/cluster/link.ts';
 import { Master } from '../../engine/cluster/master.ts';
+import { unfilledIndices } from '../../engine/cluster/reindex/job.ts';
 import type { NodeReports } from '../../engine/cluster/report.ts';
 import type { ClusterNode, ClusterState } from '../../engine/cluster/state.ts';
 import type { Surroundings } from '../kube/informer.ts';
@@ -111,7 +112,9 @@ export class HostedMaster {
       await sleep(clock, pause, signal);
       if (signal.aborted || this.reports.size === 0) continue;
       try {
-        this.#survey = await takeSurvey();
+        const unfilled = unfilledIndices(this.state);
+        const { indices, findings } = await takeSurvey();
+        this.#survey = { indices: new Map(indices.entries().filter(([uuid]) => !unfilled.has(uuid))), findings };
         this.#events.changed();
         pause = SURVEY_MILLIS;
       } catch (err) {

@@ -2,7 +2,16 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import type { Workload } from '../cluster/testing/workload.ts';
-import { CLUSTER, crashLeader, example, leader, makeOperatorsKillable, resource, useSite } from './testing/site.ts';
+import {
+  CLUSTER,
+  crashLeader,
+  example,
+  LOAD_MAPPING,
+  leader,
+  makeOperatorsKillable,
+  resource,
+  useSite,
+} from './testing/site.ts';
 
 // One cluster lives through all of these, in order. Its clients talk to a node without data, which is never killed, so
 // that a failed request is the cluster's fault and not that of a broken connection.
@@ -48,13 +57,13 @@ test('a cluster serves a shared index to three tenants', async () => {
   const [cluster] = example('cluster');
   const [pool] = cluster.spec.nodePools;
   const holder = readFileSync(join(import.meta.dirname, 'testing/hold.js'), 'utf8');
-  const command = ['node', '--import', `data:text/javascript,${encodeURIComponent(holder)}`, '/opt/sherd/cli/main.ts'];
+  const env = [{ name: 'NODE_OPTIONS', value: `--import=data:text/javascript,${encodeURIComponent(holder)}` }];
   const spec = {
     nodePools: [
       { ...pool, replicas: 2, podTemplate: { spec: { shareProcessNamespace: true } } },
       { ...pool, name: 'front', replicas: 1, tier: 'none' },
     ],
-    reindexJobs: { podTemplate: { spec: { shareProcessNamespace: true, containers: [{ name: 'sherd', command }] } } },
+    reindexJobs: { podTemplate: { spec: { shareProcessNamespace: true, containers: [{ name: 'sherd', env }] } } },
     settings: { 'indices.lifecycle.poll_interval': '500ms' },
   };
   await makeOperatorsKillable();
@@ -68,6 +77,7 @@ test('a cluster serves a shared index to three tenants', async () => {
   );
   await site.connect('quickstart-front-0');
   await site.settled();
+  await site.rest.put('/_template/load', { index_patterns: ['*-products-*'], mappings: LOAD_MAPPING });
   for (const shop of SHOPS) await stock(shop, shop);
   expect(await mugs('products')).toBe(SHOPS.length * CATALOGUE);
   pottery = await site.load('pottery', { shop: 'pottery' });

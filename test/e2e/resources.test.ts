@@ -116,7 +116,7 @@ test('helm uninstall keeps the resources, and the cluster serves on', async () =
     expect(await kubectl.names('sherd')).toContain('quickstart');
     expect(await site.rest.ids('books')).toEqual(['1']);
   } finally {
-    await installChart(inject('image'));
+    await installChart(inject('image'), '--set', 'replicas=0');
   }
 });
 

@@ -132,6 +132,13 @@ export function isFilling({ phase }: ReindexJob): boolean {
   return phase === 'copying' || phase === 'catching_up' || phase === 'cutting_over';
 }
 
+/** The uuids of the indices that jobs have yet to fill. Their size says nothing so far. */
+export function unfilledIndices({ reindexJobs }: ClusterState): Set<string> {
+  return new Set(
+    reindexJobs.values().flatMap((job) => (isFinished(job) || job.swappedAt !== undefined ? [] : [job.plan.dest.uuid])),
+  );
+}
+
 export function sourceShardsOf({ sources }: ReindexPlan): ShardId[] {
   return sources.flatMap(({ index, uuid, shards }) => shards.map((shard) => ({ index, uuid, shard })));
 }

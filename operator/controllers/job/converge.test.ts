@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { nodeCommand } from '../../../cli/node.ts';
+import { advise } from '../../../engine/cluster/metadata/advice/advise.ts';
 import { runnerJob } from '../../resources/job.ts';
 import { DeclaredCluster, INSTALLATION, reindexJob, searchCluster } from '../../testing/resources.ts';
 import { withRunsOnly } from './orphans.ts';
@@ -37,6 +38,17 @@ test('a job waits for what it names, and makes no index', () => {
     sources: [{ index: 'shared-000001' }],
     dest: { index: 'own-000001' },
   });
+});
+
+test('a destination gets no sizing advice until it is filled', () => {
+  const cluster = sharedCluster();
+  cluster.declareJob(move('own'));
+  const shards = [{ bytes: 60 * 2 ** 30, docs: 1, unrefreshed: false, operations: 0 }];
+  const advice = () =>
+    advise(cluster.state, [{ index: cluster.index('own-000001'), shards, routingCounts: new Map() }], new Map());
+  expect(advice()).toEqual([]);
+  cluster.cutOver(move('own'));
+  expect(advice()).toMatchObject([{ kind: 'oversized_shards' }]);
 });
 
 test('a second job on an index waits, and then starts from where the first has left the alias', () => {

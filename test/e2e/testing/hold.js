@@ -1,8 +1,7 @@
 // Loaded into a job's pod. It holds the job in the phase that the stored script `hold` names, so that a test can strike
 // in a phase that would otherwise last for milliseconds. A copy or a cleanup is held once it has saved some progress.
-import { isMainThread } from 'node:worker_threads';
+import { registerHooks } from 'node:module';
 
-const SOURCE = 'file:///opt/sherd/engine/cluster/client.ts';
 const STEPS = ['claimReindex', 'advanceReindex'];
 
 function isHeld({ reindexJobs, scripts }, id) {
@@ -11,12 +10,20 @@ function isHeld({ reindexJobs, scripts }, id) {
   return { copying: progress.copied, cleaning_up: progress.cleaned }[phase] !== 0;
 }
 
-if (isMainThread) {
-  const { prototype } = (await import(SOURCE)).ClusterClient;
+globalThis.holdJobsOf = ({ prototype }) => {
   const { submit } = prototype;
   prototype.submit = async function (type, request, options) {
     const submitted = await submit.call(this, type, request, options);
     if (STEPS.includes(type)) await this.waitFor((state) => !isHeld(state, request.id));
     return submitted;
   };
-}
+};
+
+// The image runs a bundle, which does not export the class.
+registerHooks({
+  load(url, context, next) {
+    const loaded = next(url, context);
+    const hasClient = url.includes('/sherd/dist/') && /^var ClusterClient = class/m.test(loaded.source);
+    return hasClient ? { ...loaded, source: `${loaded.source}\nholdJobsOf(ClusterClient);` } : loaded;
+  },
+});

@@ -14,7 +14,8 @@ export default async function setup({ provide }) {
   await kubectl(`delete namespace ${OPERATOR_NAMESPACE} --ignore-not-found`);
   await createNamespace(OPERATOR_NAMESPACE);
   teardown.defer(() => kubectl(`delete namespace ${OPERATOR_NAMESPACE} --wait=false`));
-  await installChart(image);
+  // Each file starts the operators as it needs them.
+  await installChart(image, '--set', 'replicas=0');
   teardown.defer(() => run('helm', ['uninstall', 'sherd', '-n', OPERATOR_NAMESPACE, '--ignore-not-found']));
   provide('image', image);
   const kept = teardown.move();

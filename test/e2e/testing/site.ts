@@ -13,6 +13,10 @@ import { createNamespace, kubectlIn, OPERATOR_NAMESPACE, OPERATOR_PODS, ROOT } f
 export const CLUSTER = 'searchcluster/quickstart';
 export const NODE_PODS = 'pods -l app.kubernetes.io/component=node';
 
+export const LOAD_MAPPING = {
+  properties: { id: { type: 'keyword' }, value: { type: 'long' }, tokens: { type: 'long' } },
+};
+
 const PACE_MILLIS = 100;
 const operators = kubectlIn(OPERATOR_NAMESPACE);
 
@@ -114,9 +118,7 @@ class Site {
 
   /** Starts clients that keep a record of what they were told. `fields` go into each of their documents. */
   async load(name: string, fields = {}) {
-    await this.rest.put(`/${name}/_mapping`, {
-      properties: { id: { type: 'keyword' }, value: { type: 'long' }, tokens: { type: 'long' } },
-    });
+    await this.rest.put(`/${name}/_mapping`, LOAD_MAPPING);
     const workload = new Workload(this, name, new SeededRandom(this.#workloads.length), undefined, {
       pace: PACE_MILLIS,
       fields,

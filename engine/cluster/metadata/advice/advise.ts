@@ -1,6 +1,7 @@
 import { BYTES, formatBytes } from '../../../base/units.ts';
 import { totalFieldsLimit } from '../../../mapping/settings.ts';
 import { tierRule } from '../../allocation/node-filters.ts';
+import { unfilledIndices } from '../../reindex/job.ts';
 import { withoutTargets } from '../../routing.ts';
 import { indexShardsPerNode, tierPreference } from '../../settings.ts';
 import type { ClusterState } from '../../state.ts';
@@ -68,9 +69,11 @@ export function advise(
   indices: readonly IndexFacts[],
   memory: ReadonlyMap<string, number>,
 ): Finding[] {
+  const unfilled = unfilledIndices(state);
+  const judged = indices.filter(({ index }) => !unfilled.has(index.uuid));
   return [
     ...overloadedNodes(state, memory),
-    ...indices.flatMap((facts) => INDEX_RULES.flatMap((rule) => rule(facts, state) ?? [])),
+    ...judged.flatMap((facts) => INDEX_RULES.flatMap((rule) => rule(facts, state) ?? [])),
   ];
 }
 
