@@ -31,7 +31,8 @@ export class Searcher extends QueryContext {
 
   /** Without `scoring`, every match scores 0. */
   weigh(plan: Plan, scoring: boolean, { scope, profiler }: WeighOptions = {}): Weight {
-    const simple = profiler ? profiler.rewrite(() => simplify(plan)) : simplify(plan);
+    const statistics = scoring ? this.statistics : undefined;
+    const simple = profiler ? profiler.rewrite(() => simplify(plan, statistics)) : simplify(plan, statistics);
     return new Weigher(this, scope, profiler).weigh(simple, scoring ? 1 : undefined);
   }
 

@@ -1,30 +1,33 @@
-import { type BoolPlan, bool, boosted, constant, NONE, type Plan } from './plan.ts';
+import { type BlendedPlan, type BoolPlan, bool, boosted, constant, NONE, type Plan } from './plan.ts';
 import { termKey } from './plan-key.ts';
+import type { Statistics } from './statistics.ts';
+import { blendDocFreqs } from './weights/text-weights.ts';
 
 /**
  * An equivalent plan with fewer nodes and no names. Sums are rounded to 32 bits at each level of a plan, so the
  * rewrites that regroup scores are those that Lucene makes: repeated clauses fold, and unions and conjunctions flatten.
+ * Given `statistics`, the terms of fuzzy queries take part in that too.
  */
-export function simplify(plan: Plan): Plan {
+export function simplify(plan: Plan, statistics?: Statistics): Plan {
   switch (plan.kind) {
     case 'named':
-      return simplify(plan.plan);
+      return simplify(plan.plan, statistics);
     case 'boost':
-      return withBoost(simplify(plan.plan), plan.boost);
+      return withBoost(simplify(plan.plan, statistics), plan.boost);
     case 'constant': {
-      const inner = unscored(simplify(plan.plan));
+      const inner = unscored(simplify(plan.plan, statistics));
       return inner.kind === 'none' || inner.kind === 'all' ? inner : constant(inner);
     }
     case 'bool':
-      return simplifyBool(plan);
+      return simplifyBool(plan, statistics);
     case 'disMax': {
-      const plans = plan.plans.map(simplify).filter(canMatch);
+      const plans = plan.plans.map((clause) => simplify(clause, statistics)).filter(canMatch);
       if (plans.length <= 1) return plans[0] ?? NONE;
       return plan.tieBreaker === 1 ? simplifyBool(bool({ should: plans })) : { ...plan, plans };
     }
     case 'nested':
     case 'computed': {
-      const inner = simplify(plan.plan);
+      const inner = simplify(plan.plan, statistics);
       return canMatch(inner) ? { ...plan, plan: inner } : inner;
     }
     case 'phrase':
@@ -36,6 +39,8 @@ export function simplify(plan: Plan): Plan {
       if (plan.terms.length > 1) return plan;
       return plan.terms.length === 0 ? NONE : { kind: 'term', field: plan.field, term: plan.terms[0] };
     case 'blended':
+      if (plan.terms.length === 0) return NONE;
+      return plan.style === 'fuzzy' && statistics ? simplifyBool(levelledUnion(plan, statistics)) : plan;
     case 'termSet':
       return plan.terms.length === 0 ? NONE : plan;
     case 'valueSet':
@@ -43,6 +48,14 @@ export function simplify(plan: Plan): Plan {
     default:
       return plan;
   }
+}
+
+function levelledUnion(plan: BlendedPlan, statistics: Statistics): BoolPlan {
+  const docFreqs = blendDocFreqs(plan, statistics);
+  const should = plan.terms.map(({ field, term, boost }, at) =>
+    boosted({ kind: 'term', field, term, docFreq: docFreqs[at] }, boost),
+  );
+  return bool({ should });
 }
 
 function canMatch(plan: Plan): boolean {
@@ -61,10 +74,10 @@ function unscored(plan: Plan): Plan {
   return plan.kind === 'boost' || plan.kind === 'constant' ? unscored(plan.plan) : plan;
 }
 
-function simplifyBool(plan: BoolPlan): Plan {
-  let must = plan.must.map(simplify);
+function simplifyBool(plan: BoolPlan, statistics?: Statistics): Plan {
+  let must = plan.must.map((clause) => simplify(clause, statistics));
   let filter = plan.filter.map((clause) => unscored(simplify(clause)));
-  let should = plan.should.map(simplify).filter(canMatch);
+  let should = plan.should.map((clause) => simplify(clause, statistics)).filter(canMatch);
   const mustNot = plan.mustNot.map((clause) => unscored(simplify(clause))).filter(canMatch);
   const required = must.length + filter.length;
   const minimum = Math.max(plan.minimumShouldMatch, required === 0 ? 1 : 0);
@@ -102,14 +115,16 @@ function isConjunction(plan: Plan): plan is BoolPlan {
   return plan.kind === 'bool' && plan.should.length === 0;
 }
 
-/** Clauses for one term become one clause, with the sum of their boosts. */
+/** Clauses for one term become one clause, with the sum of their boosts and the document frequency of the first. */
 function foldRepeats(clauses: Plan[]): Plan[] {
   if (clauses.length < 2) return clauses;
   const folded = new Map<unknown, { plan: Plan; boost: number }>();
   for (const clause of clauses) {
     const { plan, boost } = clause.kind === 'boost' ? clause : { plan: clause, boost: 1 };
-    const key = plan.kind === 'term' && plan.docFreq === undefined ? termKey(plan) : plan;
-    folded.set(key, { plan, boost: boost + (folded.get(key)?.boost ?? 0) });
+    const key = plan.kind === 'term' ? termKey(plan) : plan;
+    const earlier = folded.get(key);
+    if (earlier) earlier.boost += boost;
+    else folded.set(key, { plan, boost });
   }
   if (folded.size === clauses.length) return clauses;
   return Array.from(folded.values(), ({ plan, boost }) => boosted(plan, Math.fround(boost)));

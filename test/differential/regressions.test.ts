@@ -44,3 +44,17 @@ test('a derivative is refused where its histogram leaves buckets out', async () 
   const body = { aggs: { n: { histogram: { field: 'n', interval: 1, min_doc_count: 1 }, aggs } } };
   expect((await sherd.refusal('POST', '/found/_search', body)).reason).toContain('must have min_doc_count of 0');
 });
+
+test('a term that two fuzzy words expand to is weighed as the first of them has it', async () => {
+  await sherd.load(
+    'words',
+    ['form', 'from', 'from', 'from', 'forum'].map((text) => ({ text })),
+  );
+  const scoreOfForm = async (words) => {
+    const query = { match: { text: { query: words, fuzziness: 1 } } };
+    return (await sherd.post('/words/_search', { query })).hits.hits.find((hit) => hit._id === '1')._score;
+  };
+  // Each word finds `form` at a boost of 0.75; `from` makes it as common as itself, and `forum` leaves it rare.
+  expect(await scoreOfForm('from forum')).toBeCloseTo(2 * (await scoreOfForm('from')), 5);
+  expect(await scoreOfForm('forum from')).toBeCloseTo(2 * (await scoreOfForm('forum')), 5);
+});

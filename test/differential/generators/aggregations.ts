@@ -104,17 +104,21 @@ const BUCKETS: Record<string, Generator> = {
   },
   missing: (dice, schema) => ({ field: schema.pick(dice, 'keyword', 'number', 'date').name }),
   geo_distance: distanceRings,
-  ip_range: (dice, schema) => ({
-    field: schema.pick(dice, 'ip').name,
-    ranges: [{ to: '10.0.0.5' }, dice.pick([{ mask: '10.0.1.0/24' }, { from: '10.0.1.3' }])],
-    keyed: dice.option(true),
-  }),
   auto_date_histogram(dice, schema) {
     // How often the peer counts a document with several dates in one bucket depends on when it widened its buckets.
     const { name, multiValued } = schema.pick(dice, 'date');
     return { field: multiValued ? SERIAL : name, buckets: dice.option(1, 4, 30) };
   },
 };
+
+/** Only for the top level: within an empty bucket, OpenSearch lists no ranges. */
+function addressRanges(dice: Dice, schema: Schema): object {
+  return {
+    field: schema.pick(dice, 'ip').name,
+    ranges: [{ to: '10.0.0.5' }, dice.pick([{ mask: '10.0.1.0/24' }, { from: '10.0.1.3' }])],
+    keyed: dice.option(true),
+  };
+}
 
 function composite(dice: Dice, schema: Schema): object {
   // OpenSearch counts a document once for each of its numbers in a bucket, and Elasticsearch once.
@@ -189,6 +193,7 @@ export function addAggregations(dice: Dice, schema: Schema, request): object {
     () => ({
       c: { composite: composite(dice, schema), aggs: dice.maybe(0.5, () => randomAggregations(dice, schema, 0)) },
     }),
+    () => ({ r: { ip_range: addressRanges(dice, schema), aggs: inner() } }),
     () => ({ g: { global: {}, aggs: inner() } }),
     () => ({ t: { terms: { field: 'tag' }, aggs: { topHits } } }),
     () => ({ t: { terms: { field: 'tag' } }, h: { date_histogram: timeGrid(dice, schema) } }),

@@ -62,7 +62,9 @@ export const GEO_QUERIES: Record<string, LeafGenerator> = {
 };
 
 function ruler(dice: Dice): object {
-  return { unit: dice.option('km', 'mi'), distance_type: dice.option('plane', 'arc') };
+  const unit = dice.option('km', 'mi');
+  // The peer's shortcut for the plainest sort, which is in meters, measures arcs whatever it was asked.
+  return { unit, distance_type: dice.option(unit ? 'plane' : 'arc') };
 }
 
 export function distanceSort(dice: Dice, { place }: Schema): object {
