@@ -59,6 +59,31 @@ describe('sherd dev', async () => {
     await dev.delete('/limited');
   });
 
+  test('a search takes the copies in turn without adaptive selection, and keeps to one for a preference', async () => {
+    await dev.put('/_cluster/settings', { transient: { 'cluster.routing.use_adaptive_replica_selection': false } });
+    await settled();
+    const servers = async (parameters) => {
+      const nodes = new Set();
+      for (let turn = 0; turn < 4; turn++)
+        nodes.add((await dev.get(`/logs/_search?explain${parameters}`)).hits.hits[0]._node);
+      return nodes.size;
+    };
+    expect([await servers(''), await servers('&preference=session')]).toEqual([2, 1]);
+  });
+
+  test('a search that lacks a shard answers in part, unless it is told not to', async () => {
+    const settings = { number_of_shards: 4, number_of_replicas: 0, 'routing.allocation.total_shards_per_node': 1 };
+    await dev.put('/partial?wait_for_active_shards=0', { settings });
+    await dev.get('/_cluster/health/partial?wait_for_active_shards=3');
+    expect((await dev.get('/partial/_search'))._shards).toMatchObject({
+      total: 4,
+      successful: 3,
+      failures: [{ index: 'partial' }],
+    });
+    expect((await dev.refusal('GET', '/partial/_search?allow_partial_search_results=false')).status).toBe(503);
+    await dev.delete('/partial');
+  });
+
   test('a node that dies is restarted', async () => {
     const before = await processOf('node-1');
     process.kill(before, 'SIGKILL');

@@ -52,6 +52,14 @@ describe('a live reindex', () => {
     expect(await sherd.get('/small/_source/5')).toEqual({ n: 3, twice: 6 });
   });
 
+  test('remembers the version of a document that was deleted before it could be copied', async () => {
+    const finish = await stalled('late', await aliased('late', numbered(3)));
+    await sherd.put('/late-2/_settings', { gc_deletes: '1h' });
+    await sherd.delete('/late/_doc/3?version_type=external&version=5');
+    await finish();
+    expect((await sherd.refusal('PUT', '/late/_doc/3?version_type=external&version=4', {})).status).toBe(409);
+  });
+
   test("gives an index's name to an alias", async () => {
     await sherd.load('named', numbered(3));
     const cutover = { alias: 'named', cleanup: 'delete_source_indices' };

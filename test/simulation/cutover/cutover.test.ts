@@ -1,7 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { bulk } from '../../../engine/coordinator/documents/bulk.ts';
-import { sealShard } from '../../../engine/replication/change-log.ts';
+import { readChanges, sealShard } from '../../../engine/replication/change-log.ts';
 import { FAULTS, type FaultName, unleash } from '../faults.ts';
+import { Violation } from '../rules.ts';
 import { INDEX } from '../world.ts';
 import { DEST, JOBS, Stage } from './stage.ts';
 
@@ -98,6 +99,38 @@ describe.skipIf(process.env.CUTOVER_SEEDS)('a fence', () => {
     release();
     await clock.until(() => call.answer);
     expect(call.answer.error).toMatchObject({ status: 403, details: { moved_to: DEST } });
+  });
+
+  test('turns a write to the new index that was so slow that the old one is gone', async () => {
+    const stage = await Stage.set(1);
+    const { clock, network, machines } = stage.world;
+    const { promise: released, resolve: release } = Promise.withResolvers();
+    network.intercept = ({ request }, serve) => (request.items?.[0]?.id === 'slow' ? released.then(serve) : serve());
+    const { node } = machines.find(({ id }) => stage.world.shards().every(({ copies }) => copies[0].node !== id));
+    const writing = bulk(node, [
+      { target: 'baking', write: { action: 'index', id: 'slow', source: Buffer.from('{}') } },
+    ]);
+    await stage.start(JOBS.resharding);
+    await clock.until(() => stage.job.phase === 'succeeded');
+    await stage.settle();
+    release();
+    expect(await clock.run(writing)).toMatchObject([{ index: DEST, written: { result: 'created' } }]);
+  });
+
+  test('that is not drained loses writes, and the checks notice', async () => {
+    const runUndrained = async (seed) => {
+      const stage = await Stage.set(seed, 20);
+      stage.world.network.intercept = async ({ name }, serve) => {
+        const reply = await serve();
+        return name === readChanges.name && stage.job.fence ? { ...reply, changes: [] } : reply;
+      };
+      await stage.start(JOBS.resharding);
+      await stage.finish();
+    };
+    const runSeeds = async () => {
+      for (let seed = 1; seed <= 50; seed++) await runUndrained(seed);
+    };
+    await expect(runSeeds()).rejects.toThrow(Violation);
   });
 
   test('is aborted by the master when it is overdue, and the write goes to the source', async () => {

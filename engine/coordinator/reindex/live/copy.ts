@@ -29,7 +29,7 @@ export async function copy(run: JobRun): Promise<void> {
     const documents = await transformAll(run, page);
     const overwritten = new Set(await run.destination.add(documents));
     // Either an earlier epoch had come this far, or another document has the id.
-    const doubtful = new Map(documents.filter(({ id }) => overwritten.has(id)).map(({ id, version }) => [id, version]));
+    const doubtful = new Map(documents.filter(({ id }) => overwritten.has(id)).map((one) => [one.id, one]));
     if (doubtful.size > 0) await reconcile(run, marks, doubtful);
     run.progress.copied += documents.length;
     if (clock.elapsed() - measuredAt < LAG_INTERVAL) return;

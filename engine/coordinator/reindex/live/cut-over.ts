@@ -1,5 +1,4 @@
 import { SherdError } from '../../../base/errors.ts';
-import type { Long } from '../../../base/json.ts';
 import { readChanges } from '../../../replication/change-log.ts';
 import { callPrimary } from '../../primary-call.ts';
 import { lease } from './copy.ts';
@@ -72,7 +71,7 @@ async function catchUp(run: JobRun, isFenced: boolean): Promise<ShardMark[]> {
       }),
     );
     const changes = pages.flatMap((page) => page.changes);
-    await reconcile(run, marks, new Map<string, Long>(changes.map(({ id, version }) => [id, version])));
+    await reconcile(run, marks, new Map(changes.map((change) => [change.id, change])));
     for (const [at, cursor] of cursors.entries()) cursor.followFrom = pages[at].next;
     progress.changes += changes.length;
   }

@@ -1,5 +1,4 @@
 import { fromErrorRecord, SherdError } from '../../../base/errors.ts';
-import type { Long } from '../../../base/json.ts';
 import { hashedShard } from '../../../cluster/metadata/hash-routing.ts';
 import { isRangePartitioned, shardOfSource } from '../../../cluster/metadata/range-routing.ts';
 import type { ReindexJob } from '../../../cluster/reindex/job.ts';
@@ -7,7 +6,7 @@ import { plannedIndex } from '../../../cluster/reindex/swap.ts';
 import type { ShardId } from '../../../cluster/routing.ts';
 import type { IndexMetadata } from '../../../cluster/state.ts';
 import { getFromShard, writeShard } from '../../../replication/actions.ts';
-import { sealShard } from '../../../replication/change-log.ts';
+import { type Change, sealShard } from '../../../replication/change-log.ts';
 import type { WriteItem, WriteResult } from '../../../shard/documents.ts';
 import { shardOfDocument } from '../../documents/document-routing.ts';
 import { shardsHolding } from '../../documents/range-placement.ts';
@@ -23,6 +22,11 @@ interface Placed {
 
 /** The copy shares its workers with clients, whose writes wait behind a batch. */
 const COPY_BATCH_BYTES = 128 * 1024;
+
+type LastChange = Pick<Change, 'id' | 'version'> & Partial<Pick<Change, 'routing' | 'isDelete'>>;
+
+/** By id: the latest write that is known of it. */
+export type LastChanges = ReadonlyMap<string, LastChange>;
 
 /** Two source documents that would be one in the destination. */
 export interface Collision {
@@ -73,30 +77,36 @@ export class Destination {
     return crowded && { id: crowded[0].id, indices: crowded.map(({ index }) => index) };
   }
 
-  /** Makes `documents` all that the index has under the ids. Each id comes with the version for a delete to leave. */
-  async replace(versions: ReadonlyMap<string, Long>, documents: readonly HitDocument[]): Promise<void> {
+  /** Makes `documents` all that the index has under the ids of `changes`. */
+  async replace(changes: LastChanges, documents: readonly HitDocument[]): Promise<void> {
     const writes = documents.map((document) => this.#place(document));
     const kept = new Set(writes.map(({ shard, item }) => `${shard}/${item.id}`));
-    const index = this.#index;
-    // With its routing or its range, a document may have changed its shard.
-    const isByIdAlone = !this.#job.definition.keepsRouting && !isRangePartitioned(index);
-    const strays = index.shards.keys().map(async (shard): Promise<Placed[]> => {
-      const mayHold = (id: string): boolean => !isByIdAlone || hashedShard(index, id, undefined) === shard;
-      const items = [...versions.keys().filter((id) => mayHold(id) && !kept.has(`${shard}/${id}`))].map((id) => ({
-        id,
-      }));
-      if (items.length === 0) return [];
-      const request = { shardId: this.#shardId(shard), items, realtime: true };
-      const results = await callPrimary(this.#node, getFromShard, request, { signal: this.#signal });
-      return results.flatMap((result, at) => {
-        if (result.error) throw fromErrorRecord(result.error);
-        if (!result.found) return [];
-        const { id } = items[at];
-        const version = versions.get(id);
-        return { shard, item: { action: 'delete', id, routing: result.routing, version, versionType: 'force' } };
-      });
+    const deletes = this.#index.shards.keys().map((shard) => {
+      const unwanted = [...changes.values()].filter(({ id }) => !kept.has(`${shard}/${id}`));
+      return this.#deletesFrom(shard, unwanted);
     });
-    await this.#write([...writes, ...(await Promise.all(strays)).flat()]);
+    await this.#write([...writes, ...(await Promise.all(deletes)).flat()]);
+  }
+
+  /** A delete is repeated even where nothing was copied, so that its version still refuses a late external write. */
+  async #deletesFrom(shard: number, changes: readonly LastChange[]): Promise<Placed[]> {
+    const index = this.#index;
+    const { keepsRouting } = this.#job.definition;
+    const isByRange = isRangePartitioned(index);
+    const isHome = ({ id, routing }: LastChange): boolean =>
+      isByRange || hashedShard(index, id, keepsRouting ? routing : undefined) === shard;
+    // With its routing or its range, a document may have changed its shard.
+    const asked = keepsRouting ? changes : changes.filter(isHome);
+    if (asked.length === 0) return [];
+    const request = { shardId: this.#shardId(shard), items: asked.map(({ id }) => ({ id })), realtime: true };
+    const results = await callPrimary(this.#node, getFromShard, request, { signal: this.#signal });
+    return results.flatMap((result, at) => {
+      if (result.error) throw fromErrorRecord(result.error);
+      const { id, version, isDelete } = asked[at];
+      if (!result.found && !(isDelete && isHome(asked[at]))) return [];
+      const routing = result.found ? result.routing : keepsRouting ? asked[at].routing : undefined;
+      return { shard, item: { action: 'delete', id, routing, version, versionType: 'force' } };
+    });
   }
 
   get #index(): IndexMetadata {

@@ -1,6 +1,6 @@
 import { SherdError } from '../../../base/errors.ts';
-import type { Long } from '../../../base/json.ts';
 import type { HitDocument } from '../hit-document.ts';
+import type { LastChanges } from './destination.ts';
 import type { JobRun } from './job-run.ts';
 import type { ShardMark } from './source.ts';
 
@@ -8,13 +8,9 @@ import type { ShardMark } from './source.ts';
  * Makes the destination hold, under some ids, what the source now holds under them. The log only says which ids to look
  * at, so neither the order of changes nor a repeat matters, and a document that stops matching goes like a deleted one.
  */
-export async function reconcile(
-  run: JobRun,
-  marks: readonly ShardMark[],
-  versions: ReadonlyMap<string, Long>,
-): Promise<void> {
+export async function reconcile(run: JobRun, marks: readonly ShardMark[], changes: LastChanges): Promise<void> {
   const { source, destination } = run;
-  const ids = [...versions.keys()];
+  const ids = [...changes.keys()];
   let documents = await transformAll(run, await source.withIds(marks, ids));
   if (destination.collisionAmong(documents)) {
     // The shards were read at different moments, between which one document may have gone from one to another.
@@ -30,7 +26,7 @@ export async function reconcile(
       throw new SherdError('reindex_verification_exception', reason, { details: { id } });
     }
   }
-  await destination.replace(versions, documents);
+  await destination.replace(changes, documents);
 }
 
 export async function transformAll(
