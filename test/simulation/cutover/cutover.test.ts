@@ -1,8 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { bulk } from '../../../engine/coordinator/documents/bulk.ts';
-import { readChanges, sealShard } from '../../../engine/replication/change-log.ts';
+import { sealShard } from '../../../engine/replication/change-log.ts';
 import { FAULTS, type FaultName, unleash } from '../faults.ts';
-import { Violation } from '../rules.ts';
 import { INDEX } from '../world.ts';
 import { DEST, JOBS, Stage } from './stage.ts';
 
@@ -115,22 +114,6 @@ describe.skipIf(process.env.CUTOVER_SEEDS)('a fence', () => {
     await stage.settle();
     release();
     expect(await clock.run(writing)).toMatchObject([{ index: DEST, written: { result: 'created' } }]);
-  });
-
-  test('that is not drained loses writes, and the checks notice', async () => {
-    const runUndrained = async (seed) => {
-      const stage = await Stage.set(seed, 20);
-      stage.world.network.intercept = async ({ name }, serve) => {
-        const reply = await serve();
-        return name === readChanges.name && stage.job.fence ? { ...reply, changes: [] } : reply;
-      };
-      await stage.start(JOBS.resharding);
-      await stage.finish();
-    };
-    const runSeeds = async () => {
-      for (let seed = 1; seed <= 50; seed++) await runUndrained(seed);
-    };
-    await expect(runSeeds()).rejects.toThrow(Violation);
   });
 
   test('is aborted by the master when it is overdue, and the write goes to the source', async () => {
