@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 
 const ROOT = join(import.meta.dirname, '..');
 const LAYERS =
-  'base analysis script mapping segment search shard cluster repository transport replication coordinator rest node'
+  'base analysis script ingest mapping segment search shard cluster repository transport replication coordinator rest node'
     .split(' ')
     .map((layer) => `engine/${layer}`);
 

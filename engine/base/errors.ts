@@ -18,6 +18,7 @@ const STATUS_OF = {
   document_source_missing_exception: 400,
   es_rejected_execution_exception: 429,
   exception: 500,
+  fail_processor_exception: 500,
   illegal_argument_exception: 400,
   illegal_state_exception: 500,
   index_closed_exception: 400,

@@ -8,6 +8,7 @@ import {
   type Long,
   ownValue,
   stringifyJson,
+  wasWrittenAsFloat,
 } from './json.ts';
 
 const DECIMAL = /^[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?$/;
@@ -33,6 +34,11 @@ export class ObjectReader {
 
   keys(): string[] {
     return Object.keys(this.#object);
+  }
+
+  /** Whether a number that reads as `2` was written `2.0`. */
+  isFloat(key: string): boolean {
+    return wasWrittenAsFloat(this.#object, key);
   }
 
   has(key: string): boolean {

@@ -7,6 +7,7 @@ import { createDataStream, deleteDataStreams, modifyDataStreams } from './metada
 import { deleteIndices, setIndexState } from './metadata/index-commands.ts';
 import { advanceLifecycle } from './metadata/lifecycle/advance.ts';
 import { deletePolicy, putPolicy } from './metadata/lifecycle/policy-commands.ts';
+import { deletePipelines, putPipeline } from './metadata/pipelines.ts';
 import { resizeIndex } from './metadata/resize.ts';
 import { rollover } from './metadata/rollover.ts';
 import { deleteScript, putScript } from './metadata/stored-scripts.ts';
@@ -65,6 +66,8 @@ const COMMANDS = {
   advanceLifecycle,
   putScript,
   deleteScript,
+  putPipeline,
+  deletePipelines,
   createApiKey,
   invalidateApiKeys,
   startReindex,

@@ -7,6 +7,7 @@ import type {
   IndexHistory,
   IndexTemplate,
   LegacyTemplate,
+  StoredPipeline,
   StoredPolicy,
   StoredScript,
 } from './metadata/entries.ts';
@@ -110,6 +111,7 @@ const EMPTY_COLLECTIONS = {
   legacyTemplates: collection<LegacyTemplate>(),
   policies: collection<StoredPolicy>(),
   scripts: collection<StoredScript>(),
+  pipelines: collection<StoredPipeline>(),
   /** By the name that it owns: what the operator remembers of a resource. The engine only carries these. */
   declarations: collection<{ readonly kind: string }>(),
   /** By key id. */

@@ -10,6 +10,8 @@ import { getRoutes } from './documents/get.ts';
 import { writeRoutes } from './documents/write.ts';
 import { infoRoutes } from './info.ts';
 import { monitoringRoutes } from './monitoring/routes.ts';
+import { pipelineRoutes } from './ingest/pipelines.ts';
+import { simulateRoutes } from './ingest/simulate.ts';
 import { byQueryRoutes } from './reindex/by-query.ts';
 import { liveReindexRoutes } from './reindex/live.ts';
 import { reindexRoutes } from './reindex/reindex.ts';
@@ -51,6 +53,8 @@ export const routes: readonly Route[] = [
   ...liveReindexRoutes,
   ...analyzeRoutes,
   ...backupRoutes,
+  ...pipelineRoutes,
+  ...simulateRoutes,
   ...apiKeyRoutes,
   ...monitoringRoutes,
 ].flatMap(guarded);

@@ -1,5 +1,6 @@
 import { dateFormat } from '../base/dates/date-format.ts';
 import { illegalArgument } from '../base/errors.ts';
+import { requireUtf8 } from '../base/json.ts';
 import { JsonCursor } from '../base/json-cursor.ts';
 import { Collection, joinTexts, within } from './library/collection.ts';
 import { ScriptDate } from './library/date-time.ts';
@@ -14,8 +15,23 @@ export function readObject(json: Uint8Array, map = new ScriptMap()): ScriptMap {
   return readMembers(new JsonCursor(json), map);
 }
 
+/** As `readObject`, for bytes that nothing has checked yet. */
+export function readDocument(json: Uint8Array): ScriptMap {
+  requireUtf8(json);
+  allowForInput(json.length);
+  const cursor = new JsonCursor(json);
+  const map = readMembers(cursor, new ScriptMap());
+  cursor.expectEnd();
+  return map;
+}
+
 function readMembers(cursor: JsonCursor, map: ScriptMap): ScriptMap {
-  for (cursor.enterObject(); cursor.nextKey(); ) map.put(cursor.text(), readValue(cursor));
+  cursor.enterObject();
+  for (let count = 1; cursor.nextKey(); count++) {
+    const key = cursor.text();
+    map.put(key, readValue(cursor));
+    if (map.size < count) throw cursor.error(`Duplicate field '${key}'`);
+  }
   return map;
 }
 
@@ -31,7 +47,11 @@ function readValue(cursor: JsonCursor): Value {
     return list;
   }
   const number = cursor.readNumber();
-  if (!cursor.integral || number < -(2 ** 63) || number >= 2 ** 63) return Number(number);
+  return numberValue(number, cursor.integral);
+}
+
+export function numberValue(number: number | bigint, isIntegral: boolean): Value {
+  if (!isIntegral || number < -(2 ** 63) || number >= 2 ** 63) return Number(number);
   return number >= -(2 ** 31) && number < 2 ** 31 ? int(Number(number)) : BigInt(number);
 }
 

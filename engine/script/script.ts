@@ -13,7 +13,7 @@ export function parseScript(json: JsonValue | undefined): Script {
   const reader = new ObjectReader(json, 'script', 'x_content_parse_exception');
   const [source, id] = [reader.string('source') ?? reader.string('inline'), reader.string('id')];
   const lang = reader.string('lang');
-  const params = paramsText(reader.object('params') ?? {});
+  const params = exactJsonText(reader.object('params') ?? {});
   reader.finish();
   if (lang !== undefined && id !== undefined) throw illegalArgument('illegally specified <lang> for a stored script');
   if (lang !== undefined && lang !== 'painless') throw illegalArgument(`script_lang not supported [${lang}]`);
@@ -43,10 +43,11 @@ function isStored(value: object): value is Extract<Script, { scriptKind: 'stored
   return 'scriptKind' in value && value.scriptKind === 'stored';
 }
 
-function paramsText(value: JsonValue): string {
+/** JSON text in which a number that was written `2.0` is still no integer. */
+export function exactJsonText(value: JsonValue): string {
   if (typeof value !== 'object' || value === null) return stringifyJson(value);
   const text = (member: JsonValue, key: string | number): string =>
-    typeof member === 'number' && wasWrittenAsFloat(value, key) ? member.toExponential() : paramsText(member);
+    typeof member === 'number' && wasWrittenAsFloat(value, key) ? member.toFixed(1) : exactJsonText(member);
   if (isJsonArray(value)) return `[${value.map(text)}]`;
   return `{${jsonEntries(value).map(([key, member]) => `${JSON.stringify(key)}:${text(member, key)}`)}}`;
 }

@@ -59,6 +59,12 @@ export interface StoredScript {
   readonly source: string;
 }
 
+export interface StoredPipeline {
+  /** JSON text, in which `2` and `2.0` stay apart. */
+  readonly text: string;
+  readonly version?: number;
+}
+
 export interface Rollover {
   /** The alias or data stream that moved on. */
   readonly target: string;

@@ -1,4 +1,11 @@
-import { booleanSetting, bytesSetting, durationSetting, integerSetting, type Setting } from '../../base/setting.ts';
+import {
+  booleanSetting,
+  bytesSetting,
+  durationSetting,
+  integerSetting,
+  type Setting,
+  setting,
+} from '../../base/setting.ts';
 
 // What replication and the coordinator obey. It is declared here because the master, below both, validates it.
 
@@ -19,7 +26,16 @@ export const snapshotMinimumInterval = durationSetting('slm.minimum_interval', '
 export const changesRetention = durationSetting('index.changes.retention.period', '1h', 'dynamic');
 export const changesRetentionSize = bytesSetting('index.changes.retention.size', '1gb', 'dynamic');
 
-export const indexSettings: readonly Setting<unknown>[] = [changesRetention, changesRetentionSize];
+export const NO_PIPELINE = '_none';
+export const defaultPipeline = setting('index.default_pipeline', NO_PIPELINE, 'dynamic', String);
+export const finalPipeline = setting('index.final_pipeline', NO_PIPELINE, 'dynamic', String);
+
+export const indexSettings: readonly Setting<unknown>[] = [
+  defaultPipeline,
+  finalPipeline,
+  changesRetention,
+  changesRetentionSize,
+];
 
 export const clusterSettings: readonly Setting<unknown>[] = [
   adaptiveReplicaSelection,

@@ -8,6 +8,7 @@ const COLLECTIONS = [
   'legacyTemplates',
   'policies',
   'scripts',
+  'pipelines',
 ] as const satisfies readonly CollectionName[];
 
 export type GlobalState = Pick<ClusterState, 'persistentSettings' | (typeof COLLECTIONS)[number]>;

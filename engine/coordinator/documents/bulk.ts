@@ -21,6 +21,8 @@ export interface BulkItem {
   readonly target: string;
   readonly write: WriteItem;
   readonly requireAlias?: boolean;
+  /** In place of the index's default one. Only `ingest` runs pipelines. */
+  readonly pipeline?: string;
 }
 
 export interface BulkOptions {
@@ -32,8 +34,8 @@ export interface BulkOptions {
   readonly admit?: (index: IndexMetadata) => void;
 }
 
-/** `index` is the concrete one, if the item got that far. */
-export type BulkResult = { readonly index: string } & (
+/** `index` is the concrete one, if the item got that far. `id` is there if a pipeline has changed it. */
+export type BulkResult = { readonly index: string; readonly id?: string } & (
   | { readonly error: ErrorRecord }
   | {
       readonly error?: undefined;

@@ -6,7 +6,9 @@ import { refreshShard } from '../../replication/actions.ts';
 import type { HitPosition } from '../../search/request.ts';
 import type { SearchOutcome } from '../../search/result.ts';
 import { broadcast } from '../admin/broadcast.ts';
-import { type BulkItem, type BulkOptions, bulk } from '../documents/bulk.ts';
+import type { BulkItem, BulkOptions } from '../documents/bulk.ts';
+import { mapInTurns } from '../in-turns.ts';
+import { ingest } from '../ingest/ingest.ts';
 import type { NodeContext } from '../node-context.ts';
 import { closePointInTime, openPointInTime, renewPointInTime } from '../search/point-in-time.ts';
 import { resolveReferences } from '../search/references.ts';
@@ -14,7 +16,6 @@ import { type HeldSearch, type Search, searchHeld } from '../search/search.ts';
 import { resolveShards } from '../search/search-shards.ts';
 import { writableName } from '../security/writable-name.ts';
 import { readHit } from './hit-document.ts';
-import { mapInTurns } from './in-turns.ts';
 import type { Rewrite } from './rewrites.ts';
 import { refusingStaleHits } from './stale-hits.ts';
 import { Throttle } from './throttle.ts';
@@ -30,6 +31,7 @@ export interface ByQueryRequest {
   readonly requestsPerSecond: number;
   readonly refresh: boolean;
   readonly write: Omit<BulkOptions, 'refresh'>;
+  readonly pipeline?: string;
 }
 
 export interface Failure {
@@ -185,19 +187,21 @@ export class ByQuery {
   /** Gives the items that a busy node turned away. */
   async #send({ counts }: Slice, items: readonly BulkItem[], mayRetry: boolean): Promise<BulkItem[]> {
     const nameFor = writableName(this.#node, this.#request.search.selection);
-    const named = nameFor ? items.map((item) => ({ ...item, target: nameFor(item.target) })) : items;
-    const results = await bulk(this.#node, named, this.#writeOptions);
+    const { pipeline } = this.#request;
+    const named = items.map((item) => ({ ...item, pipeline, target: nameFor?.(item.target) ?? item.target }));
+    const results = await ingest(this.#node, named, this.#writeOptions);
     for (const [at, result] of results.entries()) {
       const { index, error } = result;
       const isConflict = error?.type === 'version_conflict_engine_exception';
       if (isConflict) counts.version_conflicts++;
-      if (!result.error) {
+      if (!result.error && result.written.result === 'noop') counts.noops++;
+      else if (!result.error) {
         const { result: effect } = result.written;
         counts[effect === 'created' || effect === 'updated' ? effect : 'deleted']++;
         this.#written.add(index);
       } else if (isConflict && this.#request.proceedsOnConflict) this.#docsLeft++;
       else if (!mayRetry || !isRejection(result.error)) {
-        this.failures.push({ index, id: items[at].write.id, error: result.error });
+        this.failures.push({ index, id: result.id ?? items[at].write.id, error: result.error });
         this.#halt.abort();
       }
     }

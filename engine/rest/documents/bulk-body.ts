@@ -3,12 +3,12 @@ import { type JsonValue, type Long, readJson, requireUtf8 } from '../../base/jso
 import { JsonCursor } from '../../base/json-cursor.ts';
 import { asBoolean, asInteger, asLong, asString, describeJson } from '../../base/object-reader.ts';
 import type { BulkItem } from '../../coordinator/documents/bulk.ts';
+import { VERSION_TYPES, validated, versionTypeOf } from '../../coordinator/documents/write-validation.ts';
 import { parseSourceRequest } from '../../search/parse/hits-request.ts';
 import type { VersionType, WriteItem } from '../../shard/documents.ts';
 import { Lines } from '../lines.ts';
 import type { SourceOption } from './source-option.ts';
 import { parseUpdate } from './update-body.ts';
-import { VERSION_TYPES, validated, versionTypeOf } from './write-item.ts';
 
 const ACTIONS = ['create', 'delete', 'index', 'update'] as const;
 
@@ -21,6 +21,7 @@ export interface BulkDefaults {
   readonly index: string | undefined;
   readonly routing: string | undefined;
   readonly requireAlias: boolean | undefined;
+  readonly pipeline: string | undefined;
   readonly source: SourceOption | undefined;
 }
 
@@ -51,6 +52,7 @@ interface ActionLine {
   ifSeqNo: number | undefined;
   ifPrimaryTerm: number | undefined;
   requireAlias: boolean | undefined;
+  pipeline: string | undefined;
   source: SourceOption | undefined;
 }
 
@@ -135,7 +137,7 @@ class ActionLines {
 }
 
 function toItem(line: ActionLine, target: string, document: Buffer | undefined, nextId: () => string): AcceptedItem {
-  const { action, id, routing, version, versionType, ifSeqNo, ifPrimaryTerm, requireAlias } = line;
+  const { action, id, routing, version, versionType, ifSeqNo, ifPrimaryTerm, requireAlias, pipeline } = line;
   if (action !== 'delete' && !document) throw validationFailed('source is missing');
   if (document && (action === 'index' || action === 'create')) {
     const generatedId = id === undefined;
@@ -150,11 +152,11 @@ function toItem(line: ActionLine, target: string, document: Buffer | undefined, 
       source: document,
       generatedId,
     };
-    return { target, write: validated(write), requireAlias };
+    return { target, write: validated(write), requireAlias, pipeline };
   }
   if (id === undefined) throw validationFailed('id is missing');
   const named = { id, routing, version, versionType, ifSeqNo, ifPrimaryTerm };
-  if (document) return { target, requireAlias, ...parseUpdate(document, named, line.source) };
+  if (document) return { target, requireAlias, pipeline, ...parseUpdate(document, named, line.source) };
   return { target, write: validated({ ...named, action: 'delete' }), requireAlias };
 }
 
@@ -179,6 +181,7 @@ function readActionLine(lines: Lines, defaults: BulkDefaults): ActionLine {
       ifSeqNo: undefined,
       ifPrimaryTerm: undefined,
       requireAlias: defaults.requireAlias,
+      pipeline: defaults.pipeline,
       source: defaults.source,
     };
     for (cursor.enterObject(); cursor.nextKey(); ) {
@@ -216,6 +219,7 @@ function setParameter(line: ActionLine, key: string, value: JsonValue): boolean 
   } else if (key === 'if_seq_no') line.ifSeqNo = asInteger(value) ?? refuse('an integer');
   else if (key === 'if_primary_term') line.ifPrimaryTerm = asInteger(value) ?? refuse('an integer');
   else if (key === 'require_alias') line.requireAlias = asBoolean(value) ?? refuse('true or false');
+  else if (key === 'pipeline') line.pipeline = (asString(value) ?? refuse('a string')) || undefined;
   else if (key === '_source') line.source = parseSourceRequest(value);
   else if (key === 'retry_on_conflict') asInteger(value) ?? refuse('an integer');
   else return false;

@@ -41,7 +41,7 @@ export class BulkReply {
   #writeByForm(out: ByteWriter, item: AcceptedItem, result: Success): boolean {
     if (item.source || result.written.seqNo < 0) return false;
     if (!this.#form?.fits(item, result)) this.#form = new ItemForm(item, result);
-    return this.#form.write(out, item.write.id, result.written.seqNo);
+    return this.#form.write(out, result.id ?? item.write.id, result.written.seqNo);
   }
 }
 
@@ -56,7 +56,9 @@ class ItemForm {
   constructor({ target, write }: AcceptedItem, result: Success) {
     this.#action = write.action;
     this.#result = result;
-    const parts = itemJson({ target, write: { ...write, id: '' } }, result).split(/(?<="_id":")|(?<="_seq_no":)\d+/);
+    const parts = itemJson({ target, write: { ...write, id: '' } }, { ...result, id: undefined }).split(
+      /(?<="_id":")|(?<="_seq_no":)\d+/,
+    );
     [this.#head, this.#middle, this.#tail] = parts.map((part) => Buffer.from(part));
   }
 
@@ -107,7 +109,8 @@ function writeDigits(bytes: Buffer, start: number, value: number): number {
 }
 
 function itemJson(item: ParsedItem, result: BulkResult): string {
-  const { action, id } = item.write;
+  const { action } = item.write;
+  const id = result.id ?? item.write.id;
   if (result.error) {
     const { index, error } = result;
     return stringifyJson({ [action]: { _index: index, _id: id, status: error.status, error: errorJson(error) } });

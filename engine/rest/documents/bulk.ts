@@ -1,7 +1,8 @@
 import { setImmediate } from 'node:timers/promises';
 import { type ErrorRecord, validationFailed } from '../../base/errors.ts';
-import { type BulkItem, type BulkOptions, type BulkResult, bulk } from '../../coordinator/documents/bulk.ts';
+import type { BulkItem, BulkOptions, BulkResult } from '../../coordinator/documents/bulk.ts';
 import { idSequence } from '../../coordinator/documents/generated-ids.ts';
+import { ingest } from '../../coordinator/ingest/ingest.ts';
 import type { NodeContext } from '../../coordinator/node-context.ts';
 import { type Route, route } from '../route.ts';
 import { type BulkDefaults, bulkSlices, type ParsedItem } from './bulk-body.ts';
@@ -16,6 +17,7 @@ export const bulkRoutes: readonly Route[] = [
     const defaults: BulkDefaults = {
       index: request.string('index'),
       routing: request.string('routing') || undefined,
+      pipeline: request.string('pipeline') || undefined,
       requireAlias: request.boolean('require_alias'),
       source: readSourceParameters(request),
     };
@@ -52,9 +54,9 @@ function sliceWriter(node: NodeContext, options: BulkOptions, sliceCount: number
     // A client sends rejected items again, so no later one may overtake them.
     const error = rejection;
     if (error) return setImmediate(items.map(({ target }) => ({ index: target, error })));
-    if (--left === 0) return bulk(node, items, { ...options, timeout });
+    if (--left === 0) return ingest(node, items, { ...options, timeout });
     const refresh = options.refresh === 'wait_for' ? 'true' : options.refresh;
-    const results = await bulk(node, items, { ...options, timeout, refresh });
+    const results = await ingest(node, items, { ...options, timeout, refresh });
     rejection = results.find(({ error }) => error?.type === 'es_rejected_execution_exception')?.error;
     if (results.some(({ error }) => error?.status === 503)) timeout = 0;
     return setImmediate(results);

@@ -2,6 +2,7 @@ import { fromErrorRecord, SherdError, validationFailed } from '../../base/errors
 import type { JsonOutputObject, JsonValue } from '../../base/json.ts';
 import { ObjectReader } from '../../base/object-reader.ts';
 import { type GetOptions, type Lookup, type LookupResult, multiGet } from '../../coordinator/documents/multi-get.ts';
+import { VERSION_TYPES } from '../../coordinator/documents/write-validation.ts';
 import type { NodeContext } from '../../coordinator/node-context.ts';
 import { parsePreference } from '../../coordinator/search/preference.ts';
 import { parseSourceRequest } from '../../search/parse/hits-request.ts';
@@ -10,7 +11,6 @@ import { errorWithRootCause } from '../error-reply.ts';
 import type { RestRequest } from '../rest-request.ts';
 import { RestReply, type Route, route } from '../route.ts';
 import { readSourceParameters, type SourceOption, sourceJson } from './source-option.ts';
-import { VERSION_TYPES } from './write-item.ts';
 
 interface Get extends Lookup {
   readonly source: SourceOption | undefined;

@@ -2,11 +2,12 @@ import { validationFailed } from '../../base/errors.ts';
 import { type JsonValue, readJson, requireUtf8, setOwn } from '../../base/json.ts';
 import { JsonCursor } from '../../base/json-cursor.ts';
 import { ObjectReader } from '../../base/object-reader.ts';
+import { validated } from '../../coordinator/documents/write-validation.ts';
 import { parseScript } from '../../script/script.ts';
 import { parseSourceRequest } from '../../search/parse/hits-request.ts';
 import type { UpdateItem } from '../../shard/documents.ts';
 import type { SourceOption } from './source-option.ts';
-import { type Conditions, validated } from './write-item.ts';
+import type { Conditions } from './write-item.ts';
 
 export interface Update {
   readonly write: UpdateItem;

@@ -1,14 +1,15 @@
 import { fromErrorRecord } from '../../base/errors.ts';
 import { RawJson } from '../../base/json.ts';
-import { bulk } from '../../coordinator/documents/bulk.ts';
 import { idSequence } from '../../coordinator/documents/generated-ids.ts';
+import { validated } from '../../coordinator/documents/write-validation.ts';
+import { ingest } from '../../coordinator/ingest/ingest.ts';
 import type { NodeContext } from '../../coordinator/node-context.ts';
 import type { WriteItem } from '../../shard/documents.ts';
 import type { RestRequest } from '../rest-request.ts';
 import { type Operation, RestReply, type Route, route } from '../route.ts';
 import { readSourceParameters, type SourceOption } from './source-option.ts';
 import { parseUpdate, type UpdateTarget } from './update-body.ts';
-import { readConditions, readWriteOptions, validated } from './write-item.ts';
+import { readConditions, readWriteOptions } from './write-item.ts';
 import { writeStatus, writtenMembers } from './write-reply.ts';
 
 export const writeRoutes: readonly Route[] = [
@@ -23,8 +24,10 @@ export const writeRoutes: readonly Route[] = [
   route(['POST'], ['/{index}/_doc'], (request) => {
     const action = request.choice('op_type', ['index', 'create']) ?? 'create';
     const rest = { ...readConditions(request), routing: readRouting(request), source: request.requiredBytes() };
-    return writeOne(request, ({ clock, newId }) =>
-      validated({ ...rest, action, id: idSequence(clock.now(), newId())(), generatedId: true }),
+    return writeOne(
+      request,
+      ({ clock, newId }) => validated({ ...rest, action, id: idSequence(clock.now(), newId())(), generatedId: true }),
+      { pipeline: readPipeline(request) },
     );
   }),
 
@@ -37,13 +40,13 @@ export const writeRoutes: readonly Route[] = [
     // Updates of one document are applied in turn on its primary, so there is never a conflict to retry.
     request.integer('retry_on_conflict');
     const { write, source } = parseUpdate(request.requiredBytes(), readTarget(request), readSourceParameters(request));
-    return writeOne(request, () => write, source);
+    return writeOne(request, () => write, { source });
   }),
 ];
 
 function indexDocument(request: RestRequest, action: 'index' | 'create'): Operation {
   const write = validated({ ...readTarget(request), action, source: request.requiredBytes() });
-  return writeOne(request, () => write);
+  return writeOne(request, () => write, { pipeline: readPipeline(request) });
 }
 
 function readTarget(request: RestRequest): UpdateTarget {
@@ -54,15 +57,23 @@ function readRouting(request: RestRequest): string | undefined {
   return request.string('routing') || undefined;
 }
 
-function writeOne(request: RestRequest, makeWrite: (node: NodeContext) => WriteItem, source?: SourceOption): Operation {
+function readPipeline(request: RestRequest): string | undefined {
+  return request.string('pipeline') || undefined;
+}
+
+function writeOne(
+  request: RestRequest,
+  makeWrite: (node: NodeContext) => WriteItem,
+  { source, pipeline }: { source?: SourceOption; pipeline?: string } = {},
+): Operation {
   const target = request.required('index');
   const requireAlias = request.boolean('require_alias');
   const options = readWriteOptions(request);
   return async (node) => {
     const write = makeWrite(node);
-    const [result] = await bulk(node, [{ target, write, requireAlias }], options);
+    const [result] = await ingest(node, [{ target, write, requireAlias, pipeline }], options);
     if (result.error) throw fromErrorRecord(result.error);
-    const json = new RawJson(`{${writtenMembers(write.id, result, source)}}`);
+    const json = new RawJson(`{${writtenMembers(result.id ?? write.id, result, source)}}`);
     return new RestReply(writeStatus(result.written), { json });
   };
 }

@@ -16,7 +16,7 @@ export const byQueryRoutes: readonly Route[] = [
     const script = scriptJson === undefined ? undefined : parseScript(scriptJson);
     // A part of a document would be written back in place of the whole.
     if (body._source !== undefined) throw validationFailed('_source is not supported in this context');
-    const byQuery = readRequest(request, body);
+    const byQuery = { ...readRequest(request, body), pipeline: request.string('pipeline') || undefined };
     const description = `update-by-query [${request.required('index')}]`;
     return longTask(request, 'indices:data/write/update/byquery', description, (node) =>
       byQueryTask(node, byQuery, update(node, script)),

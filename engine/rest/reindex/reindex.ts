@@ -5,10 +5,10 @@ import { splitList } from '../../base/setting.ts';
 import { checkAutoCreate } from '../../cluster/metadata/auto-create.ts';
 import { type IndexSelection, resolveIndices, selectIndices } from '../../cluster/metadata/resolve.ts';
 import { resolveWrite } from '../../cluster/metadata/targets.ts';
+import { VERSION_TYPES, versionTypeOf } from '../../coordinator/documents/write-validation.ts';
 import type { NodeContext } from '../../coordinator/node-context.ts';
 import { copyTo, type ReindexTarget } from '../../coordinator/reindex/rewrites.ts';
 import { parseScript } from '../../script/script.ts';
-import { VERSION_TYPES, versionTypeOf } from '../documents/write-item.ts';
 import type { RestRequest } from '../rest-request.ts';
 import { type Operation, type Route, route } from '../route.ts';
 import { parseBatchSearch, readByQuery } from './by-query-parameters.ts';
@@ -36,6 +36,7 @@ function reindexSnapshot(request: RestRequest, json: JsonObject): Operation {
   const search = parseBatchSearch(source, options);
   if (search.fetch.source === false) throw validationFailed('_source:false is not supported in this context');
   if (source.sort !== undefined) request.warnings.push(SORT_WARNING);
+  const pipeline = destReader.string('pipeline') || undefined;
   const dest = { ...readDestination(destReader), requireAlias: request.boolean('require_alias') };
   const names = new ObjectReader({ index }, 'source').strings('index')?.flatMap(splitList) ?? [];
   if (names.length === 0) throw validationFailed('use _all if you really want to copy from all existing indexes');
@@ -43,7 +44,11 @@ function reindexSnapshot(request: RestRequest, json: JsonObject): Operation {
   const selection = selectIndices(names);
   return longTask(request, REINDEX_ACTION, `reindex from [${names.join(', ')}] to [${dest.index}]`, (node) => {
     checkDestination(node, selection, dest.index);
-    return byQueryTask(node, { ...options, search: { selection, request: search } }, copyTo(node, dest, script));
+    return byQueryTask(
+      node,
+      { ...options, pipeline, search: { selection, request: search } },
+      copyTo(node, dest, script),
+    );
   });
 }
 

@@ -1,12 +1,12 @@
 import { toErrorRecord, validationFailed } from '../../base/errors.ts';
 import { type JsonOutputObject, type JsonValue, RawJson, stringifyJson } from '../../base/json.ts';
 import { ObjectReader } from '../../base/object-reader.ts';
+import { VERSION_TYPES } from '../../coordinator/documents/write-validation.ts';
 import type { NodeContext } from '../../coordinator/node-context.ts';
 import { parsePreference } from '../../coordinator/search/preference.ts';
 import { getTermVectors, type TermVectorLookup } from '../../coordinator/search/term-vectors.ts';
 import { readCount } from '../../search/parse/hits-request.ts';
 import type { TermFilter, TermVectorOptions } from '../../search/term-vectors/request.ts';
-import { VERSION_TYPES } from '../documents/write-item.ts';
 import { errorWithRootCause } from '../error-reply.ts';
 import type { RestRequest } from '../rest-request.ts';
 import { type Route, route } from '../route.ts';

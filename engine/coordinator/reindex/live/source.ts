@@ -3,9 +3,9 @@ import type { JsonObject } from '../../../base/json.ts';
 import type { ReindexJob } from '../../../cluster/reindex/job.ts';
 import type { ShardId } from '../../../cluster/routing.ts';
 import { updateScript } from '../../../script/update-script.ts';
+import { mapInTurns } from '../../in-turns.ts';
 import type { RoutingContext } from '../../node-context.ts';
 import { HIT_MEMBERS, type HitDocument, readHit, sourceOf } from '../hit-document.ts';
-import { mapInTurns } from '../in-turns.ts';
 import { searchShard } from './shard-search.ts';
 
 export interface Page {

@@ -1,4 +1,4 @@
-import { type Clock, sleep } from '../../base/clock.ts';
+import { type Clock, sleep } from '../base/clock.ts';
 
 const TURN_MILLIS = 10;
 
