@@ -1,7 +1,13 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { serveForTests } from '../testing/server.ts';
+import { restClient } from '../testing/client.ts';
+import { scratchFolder, serveForTests } from '../testing/server.ts';
 
-const sherd = await serveForTests();
+const password = join(scratchFolder(), 'password');
+writeFileSync(password, 'sesame');
+const { url } = await serveForTests('--password-file', password);
+const sherd = restClient(url, { authorization: `Basic ${btoa('admin:sesame')}` });
 
 const pipeline = (id, ...processors) => sherd.put(`/_ingest/pipeline/${id}`, { processors });
 const marking = (id) => pipeline(id, { script: `ctx.trail = (ctx.trail ?: '') + '${id} '` });

@@ -144,6 +144,34 @@ test('a damaged file fails its restore by name, and a lost one is stored again b
   expect(await everything('mended')).toEqual(await everything('fragile'));
 });
 
+test('a shard with no primary stops a snapshot unless it may be partial, and then stops the restore likewise', async () => {
+  await register('gaps');
+  await sherd.put('/half?wait_for_active_shards=0', {
+    settings: { number_of_shards: 2, 'routing.allocation.total_shards_per_node': 1 },
+  });
+  expect((await sherd.refusal('PUT', '/_snapshot/gaps/whole', { indices: 'half' })).reason).toContain(
+    "don't have primary shards [half]",
+  );
+  expect(await take('gaps/some', { indices: 'half', partial: true })).toMatchObject({
+    state: 'PARTIAL',
+    shards: { failed: 1, successful: 1 },
+  });
+  const body = { ...as('filled'), ignore_index_settings: 'index.routing.allocation.*' };
+  expect((await sherd.refusal('POST', '/_snapshot/gaps/some/_restore', body)).reason).toContain(
+    "wasn't fully snapshotted",
+  );
+  expect((await restore('gaps/some', { ...body, partial: true })).shards).toEqual({
+    total: 2,
+    failed: 0,
+    successful: 2,
+  });
+  expect((await sherd.get('/filled/_recovery')).filled.shards[0].source).toEqual({
+    repository: 'gaps',
+    snapshot: 'some',
+    index: 'half',
+  });
+});
+
 test('a policy takes snapshots on its schedule and on request, and keeps as many as it says', async () => {
   await register('timed');
   const policy = {

@@ -1,6 +1,5 @@
 import { SherdError } from '../../base/errors.ts';
 import type { CommandContext } from '../command.ts';
-import { checkBlocks } from '../metadata/blocks.ts';
 import { isDataStream } from '../metadata/lookup.ts';
 import { caseProblem, compareNames, nameProblem } from '../metadata/names.ts';
 import { resolveReaches } from '../metadata/resolve.ts';
@@ -34,7 +33,6 @@ export function startSnapshot(
   if (snapshotsUnderWay(state, repository).some((job) => job.name === name)) throw nameInUse(repository, name);
   const reaches = resolveReaches(state, selection, now);
   const indices = [...new Set(reaches.map(({ index }) => index))].sort((a, b) => compareNames(a.name, b.name));
-  for (const index of indices) checkBlocks(state, index, 'read');
   const lacking = config.partial ? [] : indices.filter((index) => lacksPrimary(state, index));
   if (lacking.length > 0) {
     throw snapshotError(

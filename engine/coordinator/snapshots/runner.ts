@@ -1,3 +1,4 @@
+import { sleep } from '../../base/clock.ts';
 import { reasonOf } from '../../base/errors.ts';
 import type { JobRunner, SnapshotJob } from '../../cluster/snapshots/entries.ts';
 import { hasRunner, isFirstInLine, jobRevoked } from '../../cluster/snapshots/jobs.ts';
@@ -14,11 +15,12 @@ export type JobResult = SnapshotSummary | Volume;
 /** By job id, for the requests that wait on this node. The runner fills an entry in before it ends the job. */
 export type JobOutcomes = Map<string, PromiseSettledResult<JobResult> | undefined>;
 
+const RETRY_DELAY = 1000;
 const FOR_EVER = { masterTimeout: -1 };
 
 /** Runs the jobs that this node has queued, and those whose node has left if it is this node's turn. */
 export function runSnapshotJobs(node: NodeContext): void {
-  const { cluster, logger, stopping } = node;
+  const { cluster, clock, logger, stopping } = node;
   const running = new Set<string>();
   const consider = (): void => {
     const { state } = cluster;
@@ -26,10 +28,19 @@ export function runSnapshotJobs(node: NodeContext): void {
       const isDue = isRunBy(node, state, job.id) || (!hasRunner(state, job) && isStandIn(node));
       if (stopping.aborted || running.has(job.id) || !isDue || !isFirstInLine(state, job)) continue;
       running.add(job.id);
-      void run(node, { ...job, runner: runnerOf(node) })
-        .catch((err) => stopping.aborted || logger.warn({ err, job: job.id }, 'gave up a snapshot operation'))
-        .finally(() => running.delete(job.id));
+      void drive({ ...job, runner: runnerOf(node) });
     }
+  };
+  const drive = async (job: SnapshotJob): Promise<void> => {
+    try {
+      await run(node, job);
+    } catch (err) {
+      if (!stopping.aborted) logger.warn({ err, job: job.id }, 'could not see a snapshot operation through');
+      await sleep(clock, RETRY_DELAY, stopping);
+    }
+    running.delete(job.id);
+    // It may have been taken away and fallen to this node again meanwhile.
+    consider();
   };
   cluster.subscribe(consider);
 }

@@ -2,6 +2,7 @@ import type { JsonObject } from '../../base/json.ts';
 import { hostOf } from '../../cluster/metadata/node-selection.ts';
 import { OPEN_AND_CLOSED } from '../../cluster/metadata/resolve.ts';
 import type { ShardId } from '../../cluster/routing.ts';
+import type { RestoreSource } from '../../cluster/snapshots/entries.ts';
 import type { ClusterNode } from '../../cluster/state.ts';
 import { surveyCopies } from '../../coordinator/admin/copy-survey.ts';
 import type { NodeContext } from '../../coordinator/node-context.ts';
@@ -26,6 +27,7 @@ export interface Recovery {
   readonly primary: boolean;
   readonly type: string;
   readonly source: ClusterNode | undefined;
+  readonly snapshot: RestoreSource | undefined;
   readonly target: ClusterNode | undefined;
   readonly report: RecoveryReport;
   readonly files: Progress;
@@ -62,6 +64,7 @@ export function parseRecoveries(request: RestRequest): (node: NodeContext) => Pr
         primary: copy.primary,
         type: recoveryType(index, report.source),
         source: sourceNode === undefined ? undefined : nodes.get(sourceNode),
+        snapshot: report.source === 'empty' ? index.restoreSource : undefined,
         target: nodes.get(copy.node),
         report,
         files: fileProgress(
@@ -96,7 +99,7 @@ function progress(total: number, reused: number, recovered: number): Progress {
 }
 
 function recoveryJson(
-  { shardId, primary, type, source, target, report, files, bytes, operations }: Recovery,
+  { shardId, primary, type, source, snapshot, target, report, files, bytes, operations }: Recovery,
   detailed: boolean,
 ): JsonObject {
   const percent = (part: Progress): string => `${part.percent.toFixed(1)}%`;
@@ -114,7 +117,9 @@ function recoveryJson(
     start_time_in_millis: report.startedAt,
     stop_time_in_millis: report.stoppedAt,
     total_time_in_millis: report.totalTime,
-    source: endJson(source),
+    source: snapshot
+      ? { repository: snapshot.repository, snapshot: snapshot.snapshot.name, index: snapshot.index }
+      : endJson(source),
     target: endJson(target),
     index: {
       size: {
