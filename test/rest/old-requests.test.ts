@@ -70,6 +70,13 @@ describe('writes', () => {
     expect(await sherd.get('/counters/_source/1')).toEqual({ counter: 5 });
   });
 
+  test('DELETE on _query deletes by query', async () => {
+    await sherd.load('pruned', [{ n: 1 }, { n: 2 }]);
+    const query = { filtered: { filter: { term: { n: 1 } } } };
+    expect((await old('DELETE', '/pruned/row/_query?refresh=true', { query }, '_delete_by_query')).deleted).toBe(1);
+    expect((await old('DELETE', '/pruned/row/_query?q=n:2', undefined, '_delete_by_query')).deleted).toBe(1);
+  });
+
   test('keys may be unquoted, and what looks like one inside a string stays text', async () => {
     await old('PUT', '/bare/_doc/1', '{ name : "a, b: {c: 1}", price: 2.0 }', 'double quotes');
     expect((await sherd.send('GET', '/bare/_source/1')).text).toBe('{ "name" : "a, b: {c: 1}", "price": 2.0 }');
@@ -126,6 +133,18 @@ describe('mappings', () => {
     });
   });
 
+  test('nGram and edgeNGram are n-grams, with the limit on their sizes raised to fit', async () => {
+    const analysis = {
+      tokenizer: { starts: { type: 'edgeNGram', min_gram: 3, max_gram: 4 } },
+      filter: { grams: { type: 'nGram', min_gram: 2, max_gram: 4 } },
+      analyzer: { own: { tokenizer: 'starts', filter: ['grams', 'unique'] } },
+    };
+    await old('PUT', '/grams', { settings: { analysis } }, '[edge_ngram]');
+    expect((await sherd.get('/grams/_settings')).grams.settings.index.max_ngram_diff).toBe('2');
+    const { tokens } = await sherd.post('/grams/_analyze', { analyzer: 'own', text: 'abcde' });
+    expect(tokens.map(({ token }) => token).sort()).toEqual(['ab', 'abc', 'abcd', 'bc', 'bcd', 'cd']);
+  });
+
   test('the analyzer default_index is for indexing, and not for searches', async () => {
     await old(
       'PUT',
@@ -169,10 +188,31 @@ describe('searches', async () => {
     const reply = await old(
       'POST',
       '/books/_search',
-      { sort: [{ _uid: 'desc' }], _source: { include: ['year'] } },
+      { sort: [{ _uid: 'desc' }], _source: { include: ['year', 'title'], exclude: ['title'] } },
       '[_id]',
     );
     expect(reply.hits.hits.map(({ _source }) => _source)).toEqual([{ year: 3 }, { year: 2 }, { year: 1 }]);
+  });
+
+  test('_all in a highlight is the fields that _all searches, and postings is the unified highlighter', async () => {
+    const query = { multi_match: { query: 'bob ann quick', fields: ['title', 'author', 'secret'] } };
+    const fragments = async (highlight, replacement) =>
+      (await old('POST', '/books/_search', { query, highlight }, replacement)).hits.hits[0].highlight;
+    const title = ['red <em>quick</em> fox'];
+    expect(await fragments({ fields: { _all: {} } }, '[_all]')).toEqual({ title, author: ['<em>bob</em>'] });
+    expect(await fragments({ type: 'postings', fields: { title: {} } }, '[unified]')).toEqual({ title });
+    expect(await fragments({ fields: [{ title: { type: 'postings' } }] }, '[unified]')).toEqual({ title });
+  });
+
+  test('_termvector is _termvectors, with or without a type or an id', async () => {
+    for (const [path, body] of [
+      ['/books/book/3/_termvector?fields=title'],
+      ['/books/_termvector/3?fields=title'],
+      ['/books/book/_termvector', { doc: { title: 'blue whale' } }],
+    ]) {
+      const { term_vectors } = await old('GET', path, body, '/books/_termvectors');
+      expect(Object.keys(term_vectors.title.terms)).toEqual(['blue', 'whale']);
+    }
   });
 
   test('search_type=scan opens a scroll', async () => {

@@ -21,6 +21,9 @@ import { unified } from './types/unified.ts';
 
 const HIGHLIGHTERS: Record<HighlighterName, HighlighterType> = { unified, plain, fvh, experimental };
 
+/** A request chooses both its tags and what they go around, so a small one could ask for gigabytes of them. */
+const MAX_TAG_CHARACTERS = 1 << 25;
+
 /** A field whose matches are shown. */
 interface MatchedField {
   readonly name: string;
@@ -37,6 +40,8 @@ export class FieldHighlighter {
   /** Those in which the query looks for something. The field's own comes last: analysed tokens last until the next. */
   readonly #matched: MatchedField[];
   readonly #guard: Guard;
+  /** How many more matches may be tagged. */
+  #marksLeft: number;
 
   constructor(field: FieldType, options: FieldHighlight, query: Plan, context: FetchContext) {
     const { searcher, scope } = context;
@@ -48,6 +53,7 @@ export class FieldHighlighter {
     this.#highlighter = HIGHLIGHTERS[options.type](options, field, searcher);
     this.#readValues = valuesReader(field, scope, options.forceSource);
     this.#guard = searcher.guard;
+    this.#marksLeft = MAX_TAG_CHARACTERS / (longest(options.preTags) + longest(options.postTags));
     const open = (each: FieldType): MatchedField => {
       const applies = (name: string) =>
         name === each.name || !(options.requireFieldMatch || mapping.field(name)?.metadata);
@@ -82,6 +88,12 @@ export class FieldHighlighter {
       },
     };
     const passages = this.#choosePassages(text);
+    for (const { from, to } of passages) this.#marksLeft -= to - from;
+    if (this.#marksLeft < 0) {
+      throw illegalArgument(
+        `the tags in the field [${this.#own.name}] would take over [${MAX_TAG_CHARACTERS}] characters: ask for shorter tags, or for fewer hits or fragments`,
+      );
+    }
     return (passages.length > 0 ? passages : this.#excerpt(text))
       .map((passage) => fragmentOf(passage, this.#highlighter.style, this.#options))
       .filter(({ start, end }) => end > start);
@@ -133,4 +145,8 @@ export class FieldHighlighter {
       new Passage(value, value.start, value.start + this.#highlighter.excerptLength(value, noMatchSize, text), 0, 0),
     ];
   }
+}
+
+function longest(tags: readonly string[]): number {
+  return tags.reduce((most, tag) => Math.max(most, tag.length), 0);
 }

@@ -1,3 +1,4 @@
+import { CharacterBoundaries } from './boundaries/characters.ts';
 import type { Boundaries } from './boundaries/segmenter.ts';
 import { Sentences } from './boundaries/sentences.ts';
 import { wordsOf } from './boundaries/words.ts';
@@ -13,7 +14,7 @@ export function scanPassages(value: Value, options: FieldHighlight): Passage[] {
   const { matches, start: base } = value;
   const boundaries = boundariesOf(value.text, options);
   const passages: Passage[] = [];
-  for (let from = 0, floor = base; from < matches.length; ) {
+  for (let from = 0, floor = base, marked = base; from < matches.length; ) {
     const first = matches[from].start;
     const reach = Math.max(first - margin, floor) + size;
     let { to, end } = unitAt(matches, from);
@@ -24,13 +25,16 @@ export function scanPassages(value: Value, options: FieldHighlight): Passage[] {
     }
     const start = Math.max(floor, first - Math.max(0, Math.floor((size - (end - first)) / 2)));
     floor = start + Math.max(end - first, size);
-    // A match that the window would cut is taken whole.
-    while (to < matches.length && matches[to].start < floor) {
+    const opening = Math.max(base + boundaries.before(start - base), marked);
+    let closing = base + boundaries.after(floor - base);
+    // Every match that shows is marked, and none is cut.
+    while (to < matches.length && matches[to].start < closing) {
       ({ to, end } = unitAt(matches, to));
       floor = Math.max(floor, end);
+      if (end > closing) closing = base + boundaries.after(end - base);
     }
-    const edges = [boundaries.before(start - base), boundaries.after(floor - base)];
-    passages.push(new Passage(value, base + edges[0], base + edges[1], from, to));
+    passages.push(new Passage(value, opening, closing, from, to));
+    marked = end;
     from = to;
   }
   return passages;
@@ -53,20 +57,5 @@ export function boundariesOf(text: string, options: FieldHighlight): Boundaries 
   const { boundaryScanner, boundaryChars, boundaryMaxScan, locale } = options;
   if (boundaryScanner === 'sentence') return new Sentences(text);
   if (boundaryScanner === 'word') return wordsOf(text, locale);
-  // These take the offset itself where it is at a boundary character, or where none is near.
-  return {
-    before(offset) {
-      for (let at = offset; at >= offset - boundaryMaxScan; at--) {
-        if (at === 0 || (at > offset - boundaryMaxScan && boundaryChars.includes(text[at - 1]))) return at;
-      }
-      return offset;
-    },
-    after(offset) {
-      for (let at = offset; at < offset + boundaryMaxScan; at++) {
-        if (at >= text.length) return text.length;
-        if (boundaryChars.includes(text[at])) return at;
-      }
-      return Math.min(offset, text.length);
-    },
-  };
+  return new CharacterBoundaries(text, boundaryChars, boundaryMaxScan);
 }
