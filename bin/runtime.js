@@ -68,7 +68,7 @@ export function buildProgram() {
   const builtAt = changedAt(join(root, 'dist/licences.txt'));
   const isStale =
     ['package.json', 'bin/build.js'].some((file) => changedAt(join(root, file)) > builtAt) ||
-    ['cli', 'engine', 'operator'].some((folder) => hasChangedSince(builtAt, join(root, folder)));
+    ['cli', 'console', 'engine', 'operator'].some((folder) => hasChangedSince(builtAt, join(root, folder)));
   if (!isStale) return;
   install({ rolldown: manifest.devDependencies.rolldown });
   runToEnd(node, ['bin/build.js']);

@@ -11,7 +11,7 @@ export interface Response {
 }
 
 interface Refusal {
-  readonly error?: { readonly reason?: string };
+  readonly error?: { readonly reason?: string; readonly root_cause?: readonly { readonly reason: string }[] };
 }
 
 /** The REST API of one node. */
@@ -43,7 +43,7 @@ export class Connection implements AsyncDisposable {
   async json(method: string, path: string, body?: string): Promise<JsonValue> {
     const response = await this.send(method, path, body);
     if (response.status < 300) return parseJson(response.body);
-    throw new Error(`${this.#base} answered ${response.status}: ${reasonIn(response)}`);
+    throw refusalOf(response);
   }
 
   [Symbol.asyncDispose](): Promise<void> {
@@ -51,10 +51,15 @@ export class Connection implements AsyncDisposable {
   }
 }
 
-export function reasonIn({ body }: Response): string {
+export function refusalOf(response: Response): Error {
+  return new Error(`the node answered ${response.status}: ${reasonIn(response)}`);
+}
+
+function reasonIn({ body }: Response): string {
   const start = body.toString('utf8', 0, 200);
   try {
-    return (parseJson(body) as Refusal).error?.reason ?? start;
+    const { error } = parseJson(body) as Refusal;
+    return (error?.root_cause?.[0] ?? error)?.reason ?? start;
   } catch {
     return start;
   }

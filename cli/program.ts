@@ -2,6 +2,8 @@ import { Command } from 'commander';
 import { reasonOf } from '../engine/base/errors.ts';
 import { SHERD_VERSION } from '../engine/base/version.ts';
 import { devCommand } from './dev.ts';
+import { exportCommand } from './export.ts';
+import { importCommand } from './import.ts';
 import { masterCommand } from './master.ts';
 import { nodeCommand } from './node.ts';
 import { operatorCommand } from './operator.ts';
@@ -19,6 +21,8 @@ const COMMANDS: readonly Command[] = [
   // Kubernetes
   operatorCommand,
   // Clients
+  importCommand,
+  exportCommand,
   statusCommand,
 ];
 

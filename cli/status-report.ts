@@ -1,5 +1,6 @@
 import * as wording from '../console/wording.ts';
 import type { Advice, Overview, OverviewCopy } from '../engine/rest/monitoring/overview-json.ts';
+import { printable } from './progress.ts';
 
 type Row = readonly string[];
 
@@ -44,9 +45,4 @@ function aligned(rows: readonly Row[]): string[] {
   const cells = rows.map((row) => row.map(printable));
   const widths = cells[0].map((_, at) => cells.reduce((widest, row) => Math.max(widest, row[at].length), 0));
   return cells.map((row) => `  ${row.map((cell, at) => cell.padEnd(widths[at])).join('  ')}`.trimEnd());
-}
-
-/** Names and routing values come from users, and must not steer the terminal. */
-function printable(text: string): string {
-  return text.replace(/\p{Cc}/gu, '\ufffd');
 }
