@@ -59,7 +59,16 @@ export class Analyzer {
     const text = bytes.toString('utf8', start, end);
     const run = new AnalysisRun(text.length);
     const tokens = this.tokens(text, run);
-    for (const token of tokens) into.push(token);
+    // An index takes only offsets that never fall, which stacked tokens that were cut up in turn may do.
+    let least = 0;
+    for (const token of tokens) {
+      least = Math.max(least, token.start);
+      into.push(
+        least === token.start && least <= token.end
+          ? token
+          : { ...token, start: least, end: Math.max(least, token.end) },
+      );
+    }
     into.positionCount = positionCount(tokens, run);
     into.textLength = text.length;
   }

@@ -30,8 +30,8 @@ export function geohashNeighbourhood(hash: string): string[] {
 
 /** The length of hash that Elasticsearch takes for cells of about this size. */
 export function geohashLengthFor(meters: number): number {
-  const parts = Math.ceil((EQUATOR_METERS + POLE_TO_POLE_METERS) / meters);
-  const bits = Math.ceil(Math.log2(parts));
-  const length = 2 * Math.floor(bits / 5) + Number(bits % 5 > 0) + Number(bits % 5 > 3);
+  const halvings = Math.floor(Math.log2((EQUATOR_METERS + POLE_TO_POLE_METERS) / meters));
+  // Two digits halve the longitude five times.
+  const length = Math.floor((2 * halvings) / 5);
   return Math.max(1, Math.min(MAX_GEOHASH_LENGTH, length));
 }

@@ -114,7 +114,8 @@ function analyze(request: AnalyzeRequest, mapping: Mapping | undefined): JsonObj
   const stages: JsonObject[][] = [analyzer.tokenizer, ...analyzer.filters].map(() => []);
   const positions = stages.map(() => 0);
   const filteredTexts: (readonly string[])[] = [];
-  const run = new AnalysisRun(length, textLimit / 2);
+  // This runs on the main thread, and so gets fewer steps than indexing would.
+  const run = new AnalysisRun(length / 10, textLimit / 2);
   let offset = 0;
   for (const text of request.texts) {
     const trace = analyzer.trace(text, run);

@@ -70,6 +70,8 @@ export interface PhrasePlan {
   readonly field: string;
   readonly slots: readonly { readonly position: number; readonly terms: readonly Term[] }[];
   readonly slop: number;
+  /** The terms whose rarity adds up to its weight, where those are not just its own. */
+  readonly weighedBy?: readonly Term[];
 }
 
 /** Documents with a column value in [min, max]. The bounds are column values, and an absent one is open. */

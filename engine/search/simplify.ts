@@ -31,7 +31,8 @@ export function simplify(plan: Plan, statistics?: Statistics): Plan {
       return canMatch(inner) ? { ...plan, plan: inner } : inner;
     }
     case 'phrase':
-      if (plan.slots.length > 1) return plan.slots.every((slot) => slot.terms.length > 0) ? plan : NONE;
+      if (plan.slots.length > 1 || plan.weighedBy)
+        return plan.slots.every((slot) => slot.terms.length > 0) ? plan : NONE;
       return simplify(
         bool({ should: plan.slots[0]?.terms.map((term) => ({ kind: 'term', field: plan.field, term })) }),
       );

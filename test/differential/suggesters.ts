@@ -83,6 +83,7 @@ const SUGGESTERS = {
   }),
   'phrase, laplace': phrase({ smoothing: { laplace: { alpha: 0.7 } }, confidence: 0, direct_generator: [always] }),
   'phrase, linear': phrase({
+    gram_size: 2,
     smoothing: { linear: { unigram_lambda: 0.1, bigram_lambda: 0.3, trigram_lambda: 0.6 } },
     direct_generator: [always],
   }),

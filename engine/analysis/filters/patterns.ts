@@ -7,6 +7,8 @@ import { TokenList } from '../token-list.ts';
 import { readWords, WordSet } from '../word-set.ts';
 import { markingFilter } from './stemmers.ts';
 
+const MAX_PATTERNS = 30;
+
 export function patternReplaceFilter(options: ObjectReader): TokenFilter {
   const replacing = patternReplaceCharFilter(options, options.boolean('all'));
   return normalizingFilter((term, run) => replacing.filter(term, run).text);
@@ -14,7 +16,9 @@ export function patternReplaceFilter(options: ObjectReader): TokenFilter {
 
 /** What the patterns' groups capture, in the order of the term, at its position and with its offsets. */
 export function patternCaptureFilter(options: ObjectReader): TokenFilter {
-  const patterns = (options.strings('patterns') ?? options.missing('patterns')).map((source) => new Pattern(source));
+  const sources = options.strings('patterns') ?? options.missing('patterns');
+  if (sources.length > MAX_PATTERNS) throw options.error(`takes up to [${MAX_PATTERNS}] patterns`);
+  const patterns = sources.map((source) => new Pattern(source));
   const preserveOriginal = options.boolean('preserve_original') ?? true;
   return {
     filter(tokens, run) {

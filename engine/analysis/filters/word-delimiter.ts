@@ -71,7 +71,7 @@ export function wordDelimiterFilter(options: ObjectReader, graph: boolean): Toke
   };
 }
 
-/** Offsets never fall, even where one stacked token is cut up after another. */
+/** Where stacked tokens are cut up one after another, a piece starts no earlier than the last. */
 function tokenOf(piece: Piece, whole: Token, adjusts: boolean, graph: boolean, output: TokenList): Token {
   const least = output.tokens.at(-1)?.start ?? 0;
   return {

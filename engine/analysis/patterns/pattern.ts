@@ -7,6 +7,7 @@ import { compile, type Program } from './program.ts';
 import { type ParsedPattern, parsePattern, quote } from './syntax.ts';
 
 const MAX_PATTERN_LENGTH = 20_000;
+const MAX_REPEATED_NODES = 4000;
 const FLAG_LETTERS: Readonly<Record<string, string>> = {
   CASE_INSENSITIVE: 'i',
   COMMENTS: 'x',
@@ -44,7 +45,7 @@ export class Pattern {
     const parts = whole ? [parsePattern('\\A', '').root, parsed.root, parsePattern('\\z', '').root] : [parsed.root];
     this.groupCount = parsed.groupCount;
     this.#groupNames = parsed.groupNames;
-    this.#program = compile({ ...parsed, root: { kind: 'sequence', parts } });
+    this.#program = compile({ ...parsed, root: { kind: 'sequence', parts } }, MAX_REPEATED_NODES + 4 * source.length);
     this.#name = `the pattern ${describeJson(source)}`;
   }
 

@@ -28,10 +28,9 @@ export interface Program {
   readonly slotCount: number;
 }
 
-const MAX_NODES = 100_000;
-
-export function compile({ root, groupCount }: ParsedPattern): Program {
-  const compiler = new Compiler(2 * (groupCount + 1));
+/** Counted repetitions are written out, as far as `maxNodes` allows. */
+export function compile({ root, groupCount }: ParsedPattern, maxNodes: number): Program {
+  const compiler = new Compiler(2 * (groupCount + 1), maxNodes);
   compiler.emit({ kind: 'group', part: root, group: 0 }, false);
   compiler.instructions.push({ op: 'match' });
   return compiler;
@@ -40,15 +39,16 @@ export function compile({ root, groupCount }: ParsedPattern): Program {
 class Compiler implements Program {
   readonly instructions: Instruction[] = [];
   slotCount: number;
-  #nodes = 0;
+  #nodesLeft: number;
 
-  constructor(groupSlots: number) {
+  constructor(groupSlots: number, maxNodes: number) {
+    this.#nodesLeft = maxNodes;
     this.slotCount = groupSlots;
   }
 
   /** What a lookbehind holds is matched `backward`, from right to left. */
   emit(node: PatternNode, backward: boolean): void {
-    if (++this.#nodes > MAX_NODES) throw illegalArgument('the pattern is too large, with its repetitions written out');
+    if (--this.#nodesLeft < 0) throw illegalArgument('the pattern is too large, with its repetitions written out');
     switch (node.kind) {
       case 'character':
         this.instructions.push({ op: 'character', set: node.set, backward });

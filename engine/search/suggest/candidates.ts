@@ -1,6 +1,6 @@
 import type { QueryContext } from '../query-context.ts';
 import { TermCounts, type Word } from './language-model.ts';
-import { documentCount, spellingsOf, wordField } from './spellings.ts';
+import { spellingsOf, wordField } from './spellings.ts';
 import type { CandidateGenerator } from './suggester.ts';
 
 /** What a user may have meant by a word. */
@@ -10,9 +10,6 @@ export interface Candidate extends Word {
   /** That, weighed by how common it is: the best few of a word's candidates are kept by it. */
   readonly merit: number;
 }
-
-/** How much more often than a word that is in the index a candidate has to occur grows with the logarithm to this base. */
-const FREQUENCY_BASE = 5;
 
 /** One `direct_generator` on one shard. */
 export class CandidateSource {
@@ -38,21 +35,12 @@ export class CandidateSource {
   candidatesFor(text: string): Candidate[] {
     const { size, rules, postFilter } = this.#generator;
     const word = this.#indexed(text);
-    const minDocFreq = Math.max(rules.minDocFreq, rules.mode === 'always' ? 0 : this.#frequencyToBeat(word));
-    return spellingsOf(word, this.#field, size, { ...rules, minDocFreq }, this.#context).flatMap((spelling) => {
+    return spellingsOf(word, this.#field, size, rules, this.#context).flatMap((spelling) => {
       const candidate = this.#candidate(spelling.text, this.counts.of(spelling.text), spelling.score);
       return this.#analysed(spelling.text, postFilter).map((term) =>
         term === spelling.text ? candidate : { ...candidate, text: term, likelihood: this.#realWordLikelihood },
       );
     });
-  }
-
-  #frequencyToBeat(word: string): number {
-    const { minDocFreq } = this.#generator.rules;
-    const docFreq = this.#context.docFreq(this.#field, Buffer.from(word));
-    const plateau = Math.trunc(minDocFreq >= 1 ? minDocFreq : minDocFreq * documentCount(this.#context));
-    if (docFreq <= plateau) return 0;
-    return Math.round((2 * docFreq * Math.log10(docFreq - plateau)) / Math.log10(FREQUENCY_BASE) + 1);
   }
 
   #indexed(text: string): string {

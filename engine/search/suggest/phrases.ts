@@ -79,7 +79,8 @@ function slotsOf(suggester: PhraseSuggester, analyzer: Analyzer, sources: readon
   }
   return slots.map(({ given, others }) => {
     const drawn = [...others, ...sources.flatMap((source) => source.candidatesFor(given.text))];
-    const distinct = firstOfEachText(drawn);
+    // Where two generators offer the same word, the later one's counts.
+    const distinct = firstOfEachText(drawn.reverse());
     distinct.sort((a, b) => b.merit - a.merit || (a.text < b.text ? -1 : 1));
     return { given, others: distinct.slice(0, suggester.shardSize) };
   });

@@ -88,7 +88,9 @@ export class PhraseWeight extends Weight {
     this.#slots = slots.map(({ terms }) => terms.map((term) => statistics.lookup({ field, term })));
     if (boost === undefined) return;
     const docFreqs: number[] = [];
-    for (const slot of this.#slots) for (const { docFreq } of slot) if (docFreq > 0) docFreqs.push(docFreq);
+    const weighing = plan.kind === 'phrase' && plan.weighedBy?.map((term) => statistics.lookup({ field, term }));
+    for (const slot of weighing ? [weighing] : this.#slots)
+      for (const { docFreq } of slot) if (docFreq > 0) docFreqs.push(docFreq);
     const counted = plan.kind === 'phrase' ? docFreqs : [Math.max(0, ...docFreqs)];
     this.#similarity = new Similarity(statistics.field(field), counted, boost);
   }

@@ -9,6 +9,7 @@ import { fuzzyPlan, prefixPlan } from '../pattern-plans.ts';
 import type { QueryScope } from '../query-scope.ts';
 import { bestTerms, sumOf } from '../rewrite.ts';
 import { scoresTerms, termPlan, valuePlan } from '../value-plans.ts';
+import { bestOf } from './blended-leaves.ts';
 import { leniently } from './leniency.ts';
 import type { Leaves } from './token-plans.ts';
 
@@ -59,6 +60,22 @@ export class FieldLeaves implements Leaves {
     });
   }
 
+  exactReadings(paths: Iterable<readonly Slot[]>, endsInPrefix: boolean): Plan {
+    return this.#leniently(() => {
+      this.#requireText(endsInPrefix ? 'phrase prefix' : 'phrase');
+      const phrases = Array.from(paths, (slots) => {
+        const { terms } = slots[slots.length - 1];
+        return this.#phrase(slots, endsInPrefix ? this.#completions(terms) : terms.map(encode), 0);
+      }).filter((plan) => plan.kind === 'phrase');
+      const terms = phrases.flatMap(({ slots }) => slots.flatMap((slot) => slot.terms));
+      const weighedBy = distinct(terms);
+      return bestOf(
+        phrases.map((phrase) => ({ ...phrase, weighedBy })),
+        0,
+      );
+    });
+  }
+
   #term(text: string): Plan {
     const { fuzzy } = this.#options;
     if (fuzzy?.fuzziness !== undefined) return fuzzyPlan(this.#field, text, this.#scope, fuzzy);
@@ -98,8 +115,7 @@ export class FieldLeaves implements Leaves {
   #completions(prefixes: readonly string[]): Term[] {
     const limit = this.#options.fuzzy?.maxExpansions ?? DEFAULT_MAX_EXPANSIONS;
     const found = prefixes.flatMap((prefix) => bestTerms(this.#field.name, prefixMatcher(prefix), this.#scope, limit));
-    const distinct = new Map(found.map(({ term }) => [term.join(), term]));
-    return [...distinct.values()].slice(0, limit);
+    return distinct(found.map(({ term }) => term)).slice(0, limit);
   }
 
   #requireText(queryType: string): void {
@@ -113,6 +129,10 @@ export class FieldLeaves implements Leaves {
   #leniently(build: () => Plan): Plan {
     return leniently(this.#field, this.#options.lenient, build);
   }
+}
+
+function distinct(terms: readonly Term[]): Term[] {
+  return [...new Map(terms.map((term) => [term.join(), term])).values()];
 }
 
 function encode(term: string): Term {

@@ -12,6 +12,8 @@ export interface Leaves {
   phrase(slots: readonly Slot[], slop: number): Plan;
   /** A phrase whose last word is a prefix. */
   phrasePrefix(slots: readonly Slot[], slop: number): Plan;
+  /** Any of several phrases, which all weigh the same: a rare synonym is no better a match than what was typed. */
+  exactReadings?(paths: Iterable<readonly Slot[]>, endsInPrefix: boolean): Plan;
 }
 
 export interface WordOptions {
@@ -44,6 +46,7 @@ export function wordsPlan(tokens: readonly Token[], leaves: Leaves, options: Wor
 
 /** There is at least one token. */
 export function phrasePlan(tokens: readonly Token[], leaves: Leaves, slop: number, endsInPrefix: boolean): Plan {
+  if (slop === 0 && leaves.exactReadings && isGraph(tokens)) return leaves.exactReadings(pathsOf(tokens), endsInPrefix);
   const readings = (isGraph(tokens) ? pathsOf(tokens) : [slotsOf(tokens)].values()).map((slots) => {
     if (endsInPrefix) return leaves.phrasePrefix(slots, slop);
     return slots.length === 1 ? leaves.word(slots[0].terms) : leaves.phrase(slots, slop);
