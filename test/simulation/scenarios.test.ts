@@ -1,4 +1,4 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { sleep } from '../../engine/base/clock.ts';
 import { EMPTY_DEFINITION } from '../../engine/cluster/metadata/definition-json.ts';
 import { selectIndices } from '../../engine/cluster/metadata/resolve.ts';
@@ -11,6 +11,9 @@ import { filesOf } from '../../engine/shard/manifest.ts';
 import type { Machine } from './machine.ts';
 import { simulate } from './simulate.ts';
 import { INDEX, MASTER, World } from './world.ts';
+
+// Simulated time bounds each wait, so only a slow machine could meet this limit.
+vi.setConfig({ testTimeout: 900_000 });
 
 /** One shard on three machines. All times here are simulated. */
 async function cluster(replicas: number, settings = {}) {

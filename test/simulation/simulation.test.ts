@@ -1,7 +1,10 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { isError } from '../../engine/base/errors.ts';
 import { appendToReplica } from '../../engine/replication/replica-actions.ts';
 import { type Plan, simulate } from './simulate.ts';
+
+// Simulated time bounds each wait, so only a slow machine could meet this limit.
+vi.setConfig({ testTimeout: 900_000 });
 
 /** `SIMULATION_SEEDS=17` replays one seed, and prints its journal if it fails; `1-5000` runs a range. */
 const [FIRST, LAST = FIRST] = (process.env.SIMULATION_SEEDS ?? '1-300').split('-').map(Number);

@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { sleep } from '../../../engine/base/clock.ts';
 import { type FeedRequest, readFeed } from '../../../engine/coordinator/changes/feed.ts';
 import { bulk } from '../../../engine/coordinator/documents/bulk.ts';
@@ -8,6 +8,9 @@ import { flushShard } from '../../../engine/replication/actions.ts';
 import { unleash } from '../faults.ts';
 import { INDEX, World } from '../world.ts';
 import { Stage } from './stage.ts';
+
+// Simulated time bounds each wait, so only a slow machine could meet this limit.
+vi.setConfig({ testTimeout: 900_000 });
 
 const read = ({ node }, from: FeedRequest['from'], size = 1000) =>
   readFeed(node, { target: INDEX, from, size, withSources: true });

@@ -1,9 +1,12 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { bulk } from '../../../engine/coordinator/documents/bulk.ts';
 import { sealShard } from '../../../engine/replication/change-log.ts';
 import { FAULTS, type FaultName, unleash } from '../faults.ts';
 import { INDEX } from '../world.ts';
 import { DEST, JOBS, Stage } from './stage.ts';
+
+// Simulated time bounds each wait, so only a slow machine could meet this limit.
+vi.setConfig({ testTimeout: 900_000 });
 
 /** `CUTOVER_SEEDS=17` replays one seed, and prints its journal if it fails; `1-5000` runs a range. */
 const [FIRST, LAST = FIRST] = (process.env.CUTOVER_SEEDS ?? '1-30').split('-').map(Number);
