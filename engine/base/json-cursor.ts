@@ -19,6 +19,7 @@ const CLOSE_ARRAY = 0x5d;
 const OPEN_OBJECT = 0x7b;
 const CLOSE_OBJECT = 0x7d;
 const END = -1;
+const ENDS_PLAIN_TEXT = Uint8Array.from({ length: 256 }, (_, byte) => +(byte < 0x20 || byte === QUOTE || byte === BACKSLASH));
 const IS_SHORT_ESCAPE = Uint8Array.from({ length: 256 }, (_, byte) => +Buffer.from('"\\/bfnrt').includes(byte));
 
 /**
@@ -92,7 +93,7 @@ export class JsonCursor {
     const end = this.#end;
     this.escaped = false;
     this.tokenStart = this.offset + 1;
-    for (let at = this.tokenStart; at < end; at++) {
+    for (let at = skipPlain(bytes, this.tokenStart, end); at < end; at = skipPlain(bytes, at + 1, end)) {
       const byte = bytes[at];
       if (byte === QUOTE) {
         this.tokenEnd = at;
@@ -101,7 +102,7 @@ export class JsonCursor {
       }
       if (byte === BACKSLASH) {
         at = this.#scanEscape(at + 1);
-      } else if (byte < 0x20) {
+      } else {
         this.offset = at;
         throw this.error(`Illegal unquoted character (code ${byte}) in a string: it has to be escaped`);
       }
@@ -252,6 +253,13 @@ export class JsonCursor {
     const [character] = this.bytes.toString('utf8', this.offset, Math.min(this.offset + 4, this.#end));
     return this.error(`Unexpected character '${character}': expected ${expected}`);
   }
+}
+
+/** A loop of its own, since one with calls in it reloads the array for every byte. */
+function skipPlain(bytes: Buffer, start: number, end: number): number {
+  let at = start;
+  while (at < end && ENDS_PLAIN_TEXT[bytes[at]] === 0) at++;
+  return at;
 }
 
 function isDigit(byte: number): boolean {

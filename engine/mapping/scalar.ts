@@ -73,10 +73,10 @@ export class Scalar {
     const text = this.length <= SCRATCH.length ? SCRATCH : Buffer.allocUnsafe(this.length);
     let used = 0;
     for (let at = this.start; at < end; ) {
-      const byte = bytes[at];
-      if (byte !== BACKSLASH) {
-        text[used++] = byte;
-        at++;
+      if (bytes[at] !== BACKSLASH) {
+        const length = copyPlain(bytes, at, end, text, used);
+        used += length;
+        at += length;
       } else if (bytes[at + 1] !== LETTER_U) {
         text[used++] = UNESCAPED[bytes[at + 1]];
         at += 2;
@@ -93,4 +93,15 @@ export class Scalar {
     this.start = 0;
     this.end = used;
   }
+}
+
+/** Copies up to the next backslash, and returns how many bytes that was. */
+function copyPlain(bytes: Buffer, start: number, end: number, target: Buffer, targetStart: number): number {
+  let at = start;
+  for (let to = targetStart; at < end; at++, to++) {
+    const byte = bytes[at];
+    if (byte === BACKSLASH) break;
+    target[to] = byte;
+  }
+  return at - start;
 }

@@ -63,6 +63,18 @@ export function grown<Values extends Int32Array | Float64Array>(values: Values, 
   return larger;
 }
 
+/** Below this, an array grows as any other; and so the many small ones leave the large spares alone. */
+const LARGE_BYTES = 2 ** 20;
+
+/** A buffer of at least `bytes` that starts with the content, which nothing may use afterwards. The rest is not zeroed. */
+export function extended(content: ArrayBufferView, bytes: number): ArrayBufferLike {
+  if (bytes >= LARGE_BYTES) return spareBuffers.replace(content, bytes);
+  const larger = spareBuffers.take(bytes);
+  new Uint8Array(larger).set(new Uint8Array(content.buffer, content.byteOffset, content.byteLength));
+  release(content);
+  return larger;
+}
+
 /** The first index in [from, to) whose value is `target` or more, or `to`. The values ascend. */
 export function lowerBound(values: Int32Array, from: number, to: number, target: number): number {
   let low = from;

@@ -16,7 +16,7 @@ export class IndexingBudget {
 
   constructor(memoryBytes: number) {
     this.#maxInFlight = Math.floor(memoryBytes / 10);
-    this.#maxBuffered = Math.min(memoryBytes / 16, 96 * BYTES.mb);
+    this.#maxBuffered = Math.min(memoryBytes / 16, 80 * BYTES.mb);
   }
 
   /** A request that is alone is let in whatever its size, or it could never succeed. */

@@ -1,7 +1,7 @@
 import type { TokenBuffer } from '../../analysis/token-buffer.ts';
 import { illegalArgument } from '../../base/errors.ts';
 import type { IndexOptions, SinkField } from '../../mapping/document-sink.ts';
-import { borrowInt32s, grown, NO_INT32S, release } from '../arrays.ts';
+import { borrowInt32s, extended, grown, NO_INT32S, release } from '../arrays.ts';
 import { encodeLength } from '../norms/length-norm.ts';
 import { contentOf, type PostingsContent } from '../postings/postings-layout.ts';
 import { DROPPED } from '../segment-writer.ts';
@@ -119,7 +119,9 @@ export class PostingsBuffer {
 
   #prepare(doc: number, tokenCount: number): void {
     const needed = this.#tokensEnd + tokenCount * this.#tokenWords;
-    if (needed > this.#tokens.length) this.#tokens = grown(this.#tokens, needed);
+    if (needed > this.#tokens.length) {
+      this.#tokens = new Int32Array(extended(this.#tokens, 4 * Math.max(needed, 2 * this.#tokens.length, 8)));
+    }
     if (doc === this.#doc) return;
     this.#doc = doc;
     this.#nextPosition = 0;

@@ -21,6 +21,12 @@ const MASKS = Int32Array.from({ length: 4 * (SHORT + 1) }, (_, at) => {
   return 2 ** (8 * bytes) - 1;
 });
 
+const BATCH = 256;
+const HOME = 3;
+const NO_KEY = (SHORT + 1) << 24;
+/** For each token of a batch, its key and its first slot. The word after them keeps the touching from being dropped. */
+const keys = new Int32Array(4 * BATCH + 1);
+
 /** Numbers distinct byte strings from 0, as they come. Term `id` is `arena.bytes[starts[id], starts[id + 1])`. */
 export class TermTable {
   count = 0;
@@ -42,22 +48,54 @@ export class TermTable {
     return this.#find(wordAt(bytes, start, end), wordAt(bytes, start + 4, end), last, bytes, start, end);
   }
 
-  /** Puts each token's id at every `stride`th place of `ids`. It reads whole words, past a short token's end. */
-  internAll({ count, bytes, words, termStarts }: TokenBuffer, ids: Int32Array, from: number, stride: number): void {
-    const lastWhole = bytes.length - SHORT - 1;
-    for (let index = 0, at = from, start = termStarts[0]; index < count; index++, at += stride) {
-      const end = termStarts[index + 1];
-      const length = end - start;
-      if (length > SHORT || start > lastWhole) {
-        ids[at] = this.intern(bytes, start, end);
-      } else {
-        const first = words.getInt32(start, true) & MASKS[4 * length];
-        const second = words.getInt32(start + 4, true) & MASKS[4 * length + 1];
-        const last = (words.getInt32(start + 8, true) & MASKS[4 * length + 2]) | (length << 24);
-        ids[at] = this.#find(first, second, last, bytes, start, end);
+  /** Puts each token's id at every `stride`th place of `ids`. */
+  internAll(tokens: TokenBuffer, ids: Int32Array, from: number, stride: number): void {
+    const { count, bytes, termStarts } = tokens;
+    for (let first = 0, at = from; first < count; first += BATCH) {
+      const size = Math.min(BATCH, count - first);
+      this.#prepareKeys(tokens, first, size);
+      const slots = this.#slots;
+      const mask = this.#mask;
+      for (let index = 0; index < size; index++, at += stride) {
+        const key = 4 * index;
+        const slot = keys[key + HOME];
+        const difference = (slots[slot] ^ keys[key]) | (slots[slot + 1] ^ keys[key + 1]) | (slots[slot + 2] ^ keys[key + 2]);
+        const id = slots[slot + ID] - 1;
+        const isFound = difference === 0 && id >= 0 && mask === this.#mask;
+        ids[at] = isFound ? id : this.intern(bytes, termStarts[first + index], termStarts[first + index + 1]);
       }
-      start = end;
     }
+  }
+
+  /**
+   * Makes a batch's keys from whole words, and touches their slots, so that the processor waits for all of those at
+   * once. A term that cannot be keyed so gets a key that no slot has.
+   */
+  #prepareKeys({ bytes, words, termStarts }: TokenBuffer, first: number, size: number): void {
+    const slots = this.#slots;
+    const mask = this.#mask;
+    const lastWhole = bytes.length - SHORT - 1;
+    let touched = 0;
+    for (let index = 0; index < size; index++) {
+      const start = termStarts[first + index];
+      const length = termStarts[first + index + 1] - start;
+      const key = 4 * index;
+      if (length > SHORT || start > lastWhole) {
+        keys[key + 2] = NO_KEY;
+        keys[key + HOME] = 0;
+        continue;
+      }
+      const low = words.getInt32(start, true) & MASKS[4 * length];
+      const middle = words.getInt32(start + 4, true) & MASKS[4 * length + 1];
+      const last = (words.getInt32(start + 8, true) & MASKS[4 * length + 2]) | (length << 24);
+      const slot = (homeOf(low, middle, last) & mask) * SLOT_WORDS;
+      keys[key] = low;
+      keys[key + 1] = middle;
+      keys[key + 2] = last;
+      keys[key + HOME] = slot;
+      touched |= slots[slot];
+    }
+    keys[4 * BATCH] = touched;
   }
 
   /** The ids in the order of their bytes. */
@@ -73,12 +111,16 @@ export class TermTable {
 
   #find(first: number, second: number, last: number, bytes: Uint8Array, start: number, end: number): number {
     const slots = this.#slots;
-    for (let slot = homeOf(first, second, last); ; slot++) {
+    const home = homeOf(first, second, last) & this.#mask;
+    for (let slot = home; ; slot++) {
       const at = (slot & this.#mask) * SLOT_WORDS;
       const id = slots[at + ID] - 1;
       if (id < 0) return this.#add(at, first, second, last, bytes, start, end);
       const difference = (slots[at] ^ first) | (slots[at + 1] ^ second) | (slots[at + 2] ^ last);
-      if (difference === 0 && (last >= 0 || this.#is(id, bytes, start, end))) return id;
+      if (difference !== 0 || (last < 0 && !this.#is(id, bytes, start, end))) continue;
+      // So that common terms come to be found at once. Both stay within reach, as no slot between them is empty.
+      if (slot !== home) swapSlots(slots, at, home * SLOT_WORDS);
+      return id;
     }
   }
 
@@ -109,6 +151,14 @@ export class TermTable {
     this.#mask = 2 * this.#mask + 1;
     moveSlots(old, this.#slots, this.#mask);
     release(old);
+  }
+}
+
+function swapSlots(slots: Int32Array, at: number, other: number): void {
+  for (let word = 0; word < SLOT_WORDS; word++) {
+    const kept = slots[at + word];
+    slots[at + word] = slots[other + word];
+    slots[other + word] = kept;
   }
 }
 

@@ -1,4 +1,5 @@
-import { borrowBytes, copyBytes, NO_BYTES, release } from '../arrays.ts';
+import { copyBytes, extended, NO_BYTES } from '../arrays.ts';
+import { SMALLEST_SPARE_BYTES } from '../spare-buffers.ts';
 
 /** Bytes that grow at the end. Growing replaces `bytes`. */
 export class ByteWriter {
@@ -54,10 +55,9 @@ export class ByteWriter {
   }
 
   #grow(count: number): void {
-    const larger = borrowBytes(Math.max(this.length + count, 2 * this.bytes.length, 64));
-    this.bytes.copy(larger, 0, 0, this.length);
-    release(this.bytes);
-    this.bytes = larger;
+    const size = Math.max(this.length + count, 2 * this.bytes.length, 64);
+    const content = this.bytes.subarray(0, this.length);
+    this.bytes = size < SMALLEST_SPARE_BYTES ? Buffer.concat([content], size) : Buffer.from(extended(content, size));
   }
 }
 

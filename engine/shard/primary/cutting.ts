@@ -9,13 +9,14 @@ import type { Builder, WriteBuffer } from './write-buffer.ts';
 
 /** Has each worker write out its builder, every write of the buffer having been sequenced. */
 export async function writeSegments(buffer: WriteBuffer, draft: Draft, compression: Codec): Promise<SegmentInfo[]> {
-  const write = async ({ worker, resource, seqNos, primaryTerms, versions, bytes }: Builder): Promise<SegmentInfo> => {
+  const write = async (builder: Builder): Promise<SegmentInfo> => {
+    const { worker, resource, bytes } = builder;
     const path = draft.reserve('seg');
-    const input = { builder: resource.id, path, seqNos, primaryTerms, versions, compression };
+    const input = { builder: resource.id, path, ...buffer.sequencingOf(builder), compression };
     const segment = await worker.run({ name: 'finish', input, uses: [resource], weight: Math.ceil(bytes / 4) });
     return { file: draft.written(path, segment), docCount: segment.docCount, deletedCount: 0 };
   };
-  const writes = buffer.builders.filter(({ liveCount }) => liveCount > 0).map(write);
+  const writes = buffer.liveBuilders.map(write);
   // The draft must outlast every worker that writes into it, even once one has failed.
   await Promise.allSettled(writes);
   buffer.releaseBuilders();

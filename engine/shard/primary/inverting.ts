@@ -1,11 +1,13 @@
 import type { UpdateItem } from '../documents.ts';
 import type { View } from '../view.ts';
-import { type ChunkItem, type Inversion, packChunk, type Unmapped } from '../workers/chunk.ts';
+import { type ChunkItem, type Inversion, packChunk, releaseChunk, SHARED_BYTES, type Unmapped } from '../workers/chunk.ts';
 import type { Lane } from '../workers/lane.ts';
 import type { Builder, WriteBuffer } from './write-buffer.ts';
 
 /** A batch is split over workers only into parts at least this large. */
 const SMALLEST_PART_BYTES = 128 * 1024;
+/** This leaves room in a shared buffer for the document that ends the part. */
+const LARGEST_PART_BYTES = 0.75 * SHARED_BYTES;
 const ITEM_OVERHEAD_BYTES = 64;
 
 /** Consecutive items of a batch, inverted. */
@@ -31,19 +33,18 @@ export function invert(
   const parts: Promise<Part>[] = [];
   for (let start = 0, end = 0; start < items.length; start = end) {
     let weight = 0;
-    while (end < items.length && weight < total / partCount) weight += weigh(items[end++]);
+    while (end < items.length && weight < Math.min(total / partCount, LARGEST_PART_BYTES)) weight += weigh(items[end++]);
     const builder = total < 2 * SMALLEST_PART_BYTES ? buffer.homeBuilder(lane) : buffer.leastLoadedBuilder(lane);
     const chunk = packChunk(items.slice(start, end));
     const inverted = builder.worker.run({
       name: 'invert',
       input: { view: view.id, builder: builder.resource.id, chunk, unmapped },
       uses: [view, builder.resource],
-      transfer: [chunk.sources.buffer],
       weight,
     });
     builder.backlog += weight;
     parts.push(
-      inverted.then((inversion) => {
+      inverted.finally(() => releaseChunk(chunk)).then((inversion) => {
         builder.backlog -= weight;
         builder.bytes = inversion.builderBytes;
         return { builder, inversion };

@@ -4,7 +4,7 @@ import { parseDocument } from '../../mapping/parse-document.ts';
 import type { ShardView } from '../../search/shard-view.ts';
 import { SegmentBuilder } from '../../segment/segment-builder.ts';
 import { type Chunk, HAS_SOURCE, type Inversion, IS_NEW, type Unmapped } from './chunk.ts';
-import { type Location, locate, revisionAt } from './lookup.ts';
+import { type Location, locate, narrowedTo, revisionAt } from './lookup.ts';
 import type { WorkerState } from './worker-state.ts';
 
 export interface InvertInput {
@@ -38,8 +38,8 @@ export class Inverter {
   }
 
   /** Looks for the id of the item that `add` takes next. */
-  lookUp(id: string): Location | undefined {
-    const location = locate(this.view, id);
+  lookUp(id: string, among: Pick<ShardView, 'segments'> = this.view): Location | undefined {
+    const location = locate(among, id);
     if (location) this.#inversion.found.set(this.#inversion.slots.length, revisionAt(location));
     return location;
   }
@@ -79,11 +79,13 @@ export class Inverter {
 }
 
 export function invertChunk(state: WorkerState, input: InvertInput & { readonly chunk: Chunk }): Inversion {
-  const { ids, routings, flags, sources, sourceEnds } = input.chunk;
+  const { ids: joined, idEnds, routings, flags, sources, sourceEnds } = input.chunk;
+  const ids = Array.from(idEnds, (end, at) => joined.slice(at > 0 ? idEnds[at - 1] : 0, end));
   const inverter = new Inverter(state, input);
-  const bytes = Buffer.from(sources.buffer);
+  const suspects = narrowedTo(inverter.view, ids);
+  const bytes = Buffer.from(sources);
   for (let at = 0, start = 0; at < ids.length; start = sourceEnds[at++]) {
-    if (!(flags[at] & IS_NEW)) inverter.lookUp(ids[at]);
+    if (!(flags[at] & IS_NEW)) inverter.lookUp(ids[at], suspects);
     inverter.add(ids[at], routings?.[at], flags[at] & HAS_SOURCE ? bytes.subarray(start, sourceEnds[at]) : undefined);
   }
   return inverter.finish();

@@ -40,7 +40,7 @@ export type LaneName = 'search' | 'write' | 'merge';
 
 /** A thread, or something that acts like one. It answers its tasks in order. */
 export interface WorkerPort {
-  post(message: ToWorker, transfer?: readonly ArrayBuffer[]): void;
+  post(message: ToWorker): void;
   /** Asks the running task to stop, if it is this one. */
   cancel(taskId: number): void;
   stop(): Promise<void>;

@@ -60,7 +60,7 @@ export function createThreadPool(options: ThreadPoolOptions): Pool {
     thread.on('error', events.died);
     thread.on('exit', (code) => events.died(`it exited with code [${code}]`));
     return {
-      post: (message, transfer) => thread.postMessage(message, transfer),
+      post: (message) => thread.postMessage(message),
       cancel: (taskId) => void Atomics.store(cancelled, 0, taskId),
       stop: async () => void (await thread.terminate()),
     };

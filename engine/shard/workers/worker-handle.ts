@@ -13,7 +13,6 @@ export interface Task<Name extends TaskName = TaskName> {
   readonly input: TaskInput<Name>;
   /** What the input names. The caller keeps them alive until the task ends. */
   readonly uses: readonly Resource[];
-  readonly transfer?: readonly ArrayBuffer[];
   /** Roughly how much work it is, in bytes of documents. */
   readonly weight?: number;
   readonly signal?: AbortSignal;
@@ -83,7 +82,7 @@ export class WorkerHandle implements ResourceHolder {
       this.#findUntold(task.uses, untold);
       const define =
         untold.size > 0 ? [...untold].map((one): [number, Definition] => [one.id, one.definition]) : undefined;
-      this.#port.post({ id, name, input, define }, task.transfer);
+      this.#port.post({ id, name, input, define });
       for (const resource of untold) {
         this.#known.add(resource);
         resource.holders.add(this);

@@ -1,8 +1,8 @@
 import { SherdError } from '../../base/errors.ts';
-import type { Long } from '../../base/json.ts';
 import { corruptFile } from '../../base/record-file.ts';
 import { verifyFile } from '../../segment/file/verify-file.ts';
 import { mergeSegments } from '../../segment/merge/merge-segments.ts';
+import type { Sequencing } from '../../segment/segment-builder.ts';
 import type { Codec } from '../settings.ts';
 import { carryDeletes, deleteDocuments } from './deletes.ts';
 import { builderOf, invertChunk } from './inverter.ts';
@@ -20,11 +20,8 @@ interface Output {
   readonly compression: Codec;
 }
 
-interface FinishInput extends Output {
+interface FinishInput extends Output, Omit<Sequencing, 'compression'> {
   readonly builder: number;
-  readonly seqNos: readonly number[];
-  readonly primaryTerms: readonly number[];
-  readonly versions: readonly Long[];
 }
 
 function finish(state: WorkerState, { builder, path, ...options }: FinishInput): NewSegment {
