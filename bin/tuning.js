@@ -15,12 +15,14 @@ function memoryBytes(args, env) {
 /** The flags and the environment to run `sherd` with. What the user has set stands. */
 export function tuning(args, env) {
   const megabytes = memoryBytes(args, env) / MEGABYTE;
-  const flags = {
+  const sizes = {
     '--max-old-space-size': Math.max(Math.floor(megabytes / 2), 128),
     '--max-semi-space-size': megabytes < 1024 ? 8 : 16,
   };
+  const unset = Object.entries(sizes).filter(([flag]) => !env.NODE_OPTIONS?.includes(flag));
   return {
-    flags: Object.entries(flags).flatMap(([flag, size]) => (env.NODE_OPTIONS?.includes(flag) ? [] : `${flag}=${size}`)),
+    // A bulk's items outlive a collection or two, from which V8 would conclude that all items should be born old.
+    flags: [...unset.map(([flag, size]) => `${flag}=${size}`), '--no-allocation-site-pretenuring'],
     // Left to itself, glibc keeps freed blocks of up to 32 MB, and an idle node stays as large as it was at its busiest.
     env: { MALLOC_MMAP_THRESHOLD_: String(2 * MEGABYTE), MALLOC_TRIM_THRESHOLD_: String(8 * MEGABYTE), ...env },
   };

@@ -53,7 +53,7 @@ export function createThreadPool(options: ThreadPoolOptions): Pool {
       // A runaway request then ends one thread, which is replaced, rather than the process.
       resourceLimits: {
         maxOldGenerationSizeMb: Math.max(memoryBytes / 4 / BYTES.mb, 128),
-        maxYoungGenerationSizeMb: 24,
+        maxYoungGenerationSizeMb: lane === 'search' ? 24 : 12,
       },
     });
     thread.on('message', (reply: TaskReply | null) => (reply ? events.reply(reply) : events.ready()));
