@@ -11,6 +11,8 @@ export function isFailure({ status, body }: Reply): boolean {
 /** The first way in which two engines' pages for a request differ, if they do. */
 export function findDifference(request, ours: readonly Reply[], theirs: readonly Reply[]): string | undefined {
   for (const [page, reply] of ours.entries()) {
+    // A peer that breaks down has given no answer to compare with.
+    if (theirs[page].status >= 500 && reply.status < 500) return undefined;
     const difference = comparePage(page === 0 ? request : { ...request, from: 1 }, reply, theirs[page]);
     if (difference) return page === 0 ? difference : `${difference} (on page ${page + 1})`;
   }
@@ -26,7 +28,10 @@ function comparePage(request, ours: Reply, theirs: Reply): string | undefined {
   return (
     compareJson('total', ours.body.hits.total, theirs.body.hits.total) ??
     compareHits(request, ours.body.hits.hits, theirs.body.hits.hits) ??
-    compareJson('max_score', ours.body.hits.max_score, theirs.body.hits.max_score) ??
+    // In a sorted search, OpenSearch's is the highest of the scores that it did not skip.
+    (request.track_scores
+      ? undefined
+      : compareJson('max_score', ours.body.hits.max_score, theirs.body.hits.max_score)) ??
     compareJson('aggregations', ours.body.aggregations, theirs.body.aggregations)
   );
 }

@@ -35,7 +35,7 @@ const tally = { compared: 0, withHits: 0, refused: 0, differences: 0 };
 async function compare(engines: readonly RestClient[], request) {
   const versions = [request, withoutGeoShapes(request)];
   const [ours, theirs] = await Promise.all(engines.map((engine, at) => takePages(engine, options.index, versions[at])));
-  return { theirs: theirs[0], difference: findDifference(request.body ?? {}, ours, theirs) };
+  return { theirs: theirs.find(isFailure) ?? theirs[0], difference: findDifference(request.body ?? {}, ours, theirs) };
 }
 
 async function report(engines: readonly RestClient[], request: object, difference: string, replay: string) {

@@ -58,3 +58,9 @@ test('a term that two fuzzy words expand to is weighed as the first of them has 
   expect(await scoreOfForm('from forum')).toBeCloseTo(2 * (await scoreOfForm('from')), 5);
   expect(await scoreOfForm('forum from')).toBeCloseTo(2 * (await scoreOfForm('forum')), 5);
 });
+
+test('an open range finds a text without terms as a range query, but not in a query string', async () => {
+  await sherd.load('texts', [{ text: 'word' }, { text: '...' }]);
+  expect(await sherd.ids('texts', { query: { range: { text: {} } } })).toEqual(['1', '2']);
+  expect(await sherd.ids('texts', { query: { query_string: { query: 'text:[* TO *]' } } })).toEqual(['1']);
+});

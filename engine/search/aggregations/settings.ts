@@ -8,7 +8,7 @@ export const maxBuckets = integerSetting('search.max_buckets', 65_536, 'dynamic'
 /** For the aggregations of one search: on each node that has shards of it, and again where they are merged. */
 export const requestMemoryLimit = setting(
   'indices.breaker.request.limit',
-  '30%',
+  '20%',
   'dynamic',
   (text, key): MemoryLimit => {
     const percent = /^(100|\d{1,2}(?:\.\d+)?)%$/.exec(text)?.[1];

@@ -36,8 +36,13 @@ export function valuePlan(field: FieldType, value: FieldValue, scope: QueryScope
   return matchPlan(field, field.matchValue(value, { now: scope.context.now }), scope);
 }
 
+export function isUnbounded({ lower, upper }: RangeBounds): boolean {
+  return lower === undefined && upper === undefined;
+}
+
 export function rangePlan(field: FieldType, bounds: RangeBounds, scope: QueryScope, dates: DateOptions): Plan {
-  if (bounds.lower === undefined && bounds.upper === undefined) return existsPlan(field.name, scope);
+  // A text can exist and yet have no terms.
+  if (isUnbounded(bounds) && field.family !== 'text') return existsPlan(field.name, scope);
   if (field.analyzers) scope.requireExpensiveQueries('[range] queries on [text] or [keyword] fields');
   scope.spendClauses();
   const options = { now: scope.context.now, format: dates.format, timeZone: dates.timeZone };

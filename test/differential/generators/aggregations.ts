@@ -3,7 +3,7 @@ import { NESTED, type Schema, SERIAL } from '../schema.ts';
 import { distanceRings } from './geo.ts';
 import { randomQuery } from './queries.ts';
 
-type Generator = (dice: Dice, schema: Schema) => object;
+type Generator = (dice: Dice, schema: Schema, isTopLevel?: boolean) => object;
 
 const ZONES = ['Europe/Berlin', 'America/St_Johns', '+05:30'];
 
@@ -75,8 +75,10 @@ const BUCKETS: Record<string, Generator> = {
       show_term_doc_count_error: family === 'keyword' ? dice.option(true) : undefined,
     };
   },
-  date_histogram: (dice, schema) => ({
+  date_histogram: (dice, schema, isTopLevel) => ({
     ...timeGrid(dice, schema),
+    // Within an empty bucket, OpenSearch adds the offset to extended bounds twice.
+    ...(!isTopLevel && { offset: undefined }),
     min_doc_count: dice.option(1, 3),
     format: dice.option('yyyy-MM-dd HH:mm'),
     extended_bounds: dice.option({ min: Date.UTC(2024, 1, 1), max: Date.UTC(2024, 4, 9) }),
@@ -171,7 +173,7 @@ function randomAggregations(dice: Dice, schema: Schema, depth: number): object {
   }
   const [type, generate] = dice.pickSkewed(Object.entries(BUCKETS));
   const isList = type !== 'filter' && type !== 'missing';
-  const options = generate(dice, schema);
+  const options = generate(dice, schema, depth === 2);
   const aggs = {
     m: { max: { field: schema.pick(dice, 'number').name, missing: 0 } },
     ...dice.maybe(0.6, () => randomAggregations(dice, schema, type === 'auto_date_histogram' ? 0 : depth - 1)),

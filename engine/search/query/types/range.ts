@@ -3,7 +3,7 @@ import { timeZone } from '../../../base/dates/time-zone.ts';
 import type { RangeBounds } from '../../../mapping/field-type.ts';
 import { openFieldQuery, readValue } from '../field-query.ts';
 import { finishQuery, type Query, type QueryType } from '../query.ts';
-import { type DateOptions, onField, rangePlan } from '../value-plans.ts';
+import { type DateOptions, existsPlan, isUnbounded, onField, rangePlan } from '../value-plans.ts';
 
 export interface RangeQuery extends Query, DateOptions {
   readonly field: string;
@@ -33,5 +33,8 @@ export const rangeQuery: QueryType<RangeQuery> = {
     };
   },
 
-  compile: (query, scope) => onField(query.field, scope, (field) => rangePlan(field, query.bounds, scope, query)),
+  compile: (query, scope) =>
+    onField(query.field, scope, (field) =>
+      isUnbounded(query.bounds) ? existsPlan(field.name, scope) : rangePlan(field, query.bounds, scope, query),
+    ),
 };
