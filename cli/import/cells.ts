@@ -20,7 +20,9 @@ export function isMissing(cell: string): boolean {
 }
 
 export function readNumber(cell: string, mark: DecimalMark): string | undefined {
-  const [, minus, whole, fraction, exponent = ''] = NUMBERS[mark].exec(cell) ?? [];
+  // Accounts write a negative number in brackets, or with the sign last.
+  const plain = cell.normalize('NFKC').replace(/^\((.+)\)$|^(.+)-$/, '-$1$2');
+  const [, minus, whole, fraction, exponent = ''] = NUMBERS[mark].exec(plain) ?? [];
   if (whole === undefined && fraction === undefined) return undefined;
   return `${minus ? '-' : ''}${whole?.replace(/\D/g, '') ?? 0}${fraction ? `.${fraction}` : ''}${exponent}`;
 }

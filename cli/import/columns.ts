@@ -66,8 +66,29 @@ export function inferColumns(
       // Were the first value written as a whole number, the field would be mapped as a long, and lose its fractions.
       return { name, type: 'number', read: (cell) => readNumber(cell, mark)?.replace(/^-?\d+$/, '$&.0') };
     }
+    if (!stated)
+      for (const [type, spelling] of [
+        ['number', NUMBERS],
+        ['date', DATES],
+      ] as const)
+        refuseMixed(name, cells, type, spelling);
     return { name, type: 'text', read: JSON.stringify };
   });
+}
+
+/** One stray cell should not turn a column of numbers into text unnoticed. Codes such as `007` do so rightly. */
+function refuseMixed(
+  name: string,
+  cells: readonly Cell[],
+  type: ColumnType,
+  spelling: typeof NUMBERS | typeof DATES,
+): void {
+  const { choices, read } = spelling as Spelling<string>;
+  const strays = cells.filter(({ text }) => !choices.some((choice) => read(text, choice)));
+  const [stray] = strays;
+  if (!stray || strays.length >= cells.length / 2 || strays.some(({ text }) => /^\+?\d+$/.test(text))) return;
+  const advice = `use --type ${name}=text to keep it, or --type ${name}=${type} to reject its row`;
+  throw new Error(`line ${stray.line}: [${stray.text}] is no ${type}, and most of [${name}] is; ${advice}`);
 }
 
 /** The column's own cells decide; failing that the other columns', and then custom. */

@@ -55,12 +55,17 @@ describe('a table', () => {
     ['a;b\nx;1,5\ny;2.5\n', /spelled unlike/],
     ['a,b\nx,01/02/2024\n', /--dates dmy/],
     ['x,1\ny,2\n', /line 1 should have the column names.*--columns/],
+    ['a,b\nx,1\ny,#DIV/0!\nz,2\n', /line 3: \[#DIV\/0!\] is no number.*--type b=text/],
     ['a,a\nx,y\n', /two columns are named \[a\]/],
     ['a,b\nx,y\n"open,y\nx,y\n', /quote .* is never closed/],
     [Buffer.from('PK\x03\x04....'), /Excel workbook/],
     [gzipSync(CLEAN).subarray(0, 40), /cut short/],
   ])('that is in doubt is refused: %j', async (content, message) => {
     await expect(read(content)).rejects.toThrow(message);
+  });
+
+  test('reads the negative numbers of accounts', async () => {
+    expect(await sources('a,b\n(4.5),７-\n')).toEqual(['{"a":-4.5,"b":-7}']);
   });
 
   test('flags settle what the file does not', async () => {

@@ -9,6 +9,7 @@ import type { Note, Row } from './row.ts';
 import { findHeader, SYNTAX, type TableRecord } from './table-layout.ts';
 
 const SAMPLE_ROWS = 10_000;
+const TOTALS = /^(grand |sub-?)?totals?:?$/i;
 
 export async function* tableRows(
   texts: AsyncIterable<string>,
@@ -36,6 +37,8 @@ export async function* tableRows(
 
   for await (const record of all) {
     if (!isData(record)) continue;
+    if (TOTALS.test(record.cells[0]))
+      note(`Line ${record.line} looks like a row of totals, and goes in like any other.`);
     const problem = misfit(record, names);
     yield problem ? { line: record.line, problem } : toRow(record, columns, options.id);
   }
