@@ -199,18 +199,20 @@ describe("with the job's pod, a source primary and the operator killed", () => {
     await expect.poll(async () => (await running()).every(isReplaced), { interval: 100 }).toBe(true);
   }
 
-  /** The tenant's shard first, and the other node too if that one led no shard of the other job. */
+  /** A node that leads a shard of each source, or else one after the other. The last may not be back yet. */
   async function killPrimaries() {
     const leaders = async (path) => {
       const { nodes, shards } = await site.rest.get(`/${path}`);
       return shards.flat().flatMap(({ primary, node }) => (primary ? nodes[node].name : []));
     };
-    const [ofGlass] = await leaders('products/_search_shards?routing=glass');
-    const ofReviews = await leaders('reviews/_search_shards');
-    for (const pod of ofReviews.includes(ofGlass) ? [ofGlass] : [ofGlass, ofReviews[0]]) {
-      await site.crashNode(pod);
+    const glassLeader = async () => (await leaders('products/_search_shards?routing=glass'))[0];
+    const [ofGlass, ofReviews] = [await glassLeader(), await leaders('reviews/_search_shards')];
+    if (!ofReviews.includes(ofGlass)) {
+      await site.crashNode(ofReviews[0]);
       await site.settled();
     }
+    await site.crashNode(ofGlass);
+    await expect.poll(glassLeader, { interval: 100 }).not.toBe(ofGlass);
   }
 
   async function killOperator() {
