@@ -14,6 +14,7 @@ import type { FieldHighlight, HighlighterName } from './request.ts';
 import { unitAt } from './scan.ts';
 import { openSource, type TokenSource } from './sources/open-source.ts';
 import type { FieldTokens, TokenSpans } from './sources/token-source.ts';
+import type { Text } from './text.ts';
 import { experimental } from './types/experimental.ts';
 import { fvh } from './types/fvh.ts';
 import { plain } from './types/plain.ts';
@@ -35,7 +36,7 @@ interface MatchedField {
 export class FieldHighlighter {
   readonly #options: FieldHighlight;
   readonly #highlighter: Highlighter;
-  readonly #readValues: (hit: Hit) => string[];
+  readonly #readValues: (hit: Hit) => Text[];
   readonly #own: MatchedField;
   /** Those in which the query looks for something. The field's own comes last: analysed tokens last until the next. */
   readonly #matched: MatchedField[];
@@ -69,8 +70,8 @@ export class FieldHighlighter {
   }
 
   highlight(hit: Hit): Fragment[] {
-    let texts: string[] | undefined;
-    const readTexts = (): string[] => {
+    let texts: Text[] | undefined;
+    const readTexts = (): Text[] => {
       texts ??= this.#readValues(hit);
       return texts;
     };
@@ -99,7 +100,7 @@ export class FieldHighlighter {
       .filter(({ start, end }) => end > start);
   }
 
-  #findMatches(hit: Hit, readTexts: () => string[]): { matches: Match[]; ownTokens: FieldTokens | undefined } {
+  #findMatches(hit: Hit, readTexts: () => Text[]): { matches: Match[]; ownTokens: FieldTokens | undefined } {
     let matches: Match[] = [];
     let ownTokens: FieldTokens | undefined;
     let families = 0;
@@ -139,7 +140,7 @@ export class FieldHighlighter {
   /** The start of the first value that has any text. */
   #excerpt(text: MatchedText): Passage[] {
     const { noMatchSize } = this.#options;
-    const value = text.values.find((each) => each.text !== '');
+    const value = text.values.find((each) => each.text.length > 0);
     if (!value || noMatchSize === 0) return [];
     return [
       new Passage(value, value.start, value.start + this.#highlighter.excerptLength(value, noMatchSize, text), 0, 0),

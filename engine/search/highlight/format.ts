@@ -43,22 +43,23 @@ const asItIs = (text: string): string => text;
 export function fragmentOf(passage: Passage, style: Style, options: FieldHighlight): Fragment {
   const { text: whole, index: valueIndex, start: base } = passage.value;
   const marks = marksOf(passage, style);
-  let start = characterStart(whole, passage.start - base);
-  let end = characterEnd(whole, passage.end - base);
+  let start = whole.characterStart(passage.start - base);
+  let end = whole.characterEnd(passage.end - base);
   if (style.trims) {
-    while (start < (marks[0]?.start ?? end) && whole.charCodeAt(start) <= 0x20) start++;
-    while (end > (marks.at(-1)?.end ?? start) && whole.charCodeAt(end - 1) <= 0x20) end--;
+    while (start < (marks[0]?.start ?? end) && whole.units[start] <= 0x20) start++;
+    while (end > (marks.at(-1)?.end ?? start) && whole.units[end - 1] <= 0x20) end--;
   }
   const { preTags, postTags } = options;
   const encode = options.escapesHtml ? escapeHtml : asItIs;
+  const bare = whole.slice(start, end);
   let text = '';
-  let done = start;
+  let done = 0;
   for (const mark of marks) {
-    text += encode(whole.slice(done, mark.start)) + preTags[mark.rank % preTags.length];
-    text += encode(whole.slice(mark.start, mark.end)) + postTags[mark.rank % postTags.length];
-    done = mark.end;
+    text += encode(bare.slice(done, mark.start - start)) + preTags[mark.rank % preTags.length];
+    done = mark.end - start;
+    text += encode(bare.slice(mark.start - start, done)) + postTags[mark.rank % postTags.length];
   }
-  return { text: text + encode(whole.slice(done, end)), valueIndex, start, end, marks };
+  return { text: text + encode(bare.slice(done)), valueIndex, start, end, marks };
 }
 
 /** Matches that overlap, as n-grams do, are one mark. */
@@ -66,8 +67,8 @@ function marksOf({ value, from, to }: Passage, { rotatesTags, joinsPhrases }: St
   const marks: Mark[] = [];
   for (let at = from; at < to; at++) {
     const match = value.matches[at];
-    const start = characterStart(value.text, match.start - value.start);
-    const end = characterEnd(value.text, match.end - value.start);
+    const start = value.text.characterStart(match.start - value.start);
+    const end = value.text.characterEnd(match.end - value.start);
     const last = marks.at(-1);
     if (last && (start < last.end || (joinsPhrases && areNeighbours(value.matches[at - 1], match)))) {
       last.end = Math.max(last.end, end);
@@ -81,7 +82,3 @@ function marksOf({ value, from, to }: Passage, { rotatesTags, joinsPhrases }: St
 function areNeighbours(first: Match, second: Match): boolean {
   return first.phrase !== undefined && first.phrase === second.phrase && second.position === first.position + 1;
 }
-
-const splitsPair = (text: string, at: number): boolean => at > 0 && (text.codePointAt(at - 1) as number) > 0xffff;
-const characterStart = (text: string, at: number): number => (splitsPair(text, at) ? at - 1 : at);
-const characterEnd = (text: string, at: number): number => (splitsPair(text, at) ? at + 1 : at);

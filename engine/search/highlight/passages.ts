@@ -1,8 +1,9 @@
 import type { Match } from './matches.ts';
+import type { Text } from './text.ts';
 
 /** One value of a field. Like those of matches and passages, its offsets count from the start of the first value. */
 export interface Value {
-  readonly text: string;
+  readonly text: Text;
   readonly index: number;
   readonly start: number;
   /** In text order. */
@@ -36,7 +37,7 @@ export const byScore: PassageOrder = (a, b) => b.score - a.score || a.start - b.
  * Gives each value its matches, which are in text order. One that lies in no value is dropped: it may come from a
  * matched field with another text, or from a part of the source that was not kept.
  */
-export function placeMatches(texts: readonly string[], matches: readonly Match[]): Value[] {
+export function placeMatches(texts: readonly Text[], matches: readonly Match[]): Value[] {
   let start = 0;
   let next = 0;
   return texts.map((text, index) => {

@@ -5,6 +5,7 @@ import { wordsOf } from './boundaries/words.ts';
 import type { Match } from './matches.ts';
 import { Passage, type Value } from './passages.ts';
 import type { FieldHighlight } from './request.ts';
+import type { Text } from './text.ts';
 
 const DEFAULT_MARGIN = 6;
 
@@ -53,7 +54,7 @@ export function unitAt(matches: readonly Match[], from: number): { to: number; e
   return { to, end };
 }
 
-export function boundariesOf(text: string, options: FieldHighlight): Boundaries {
+export function boundariesOf(text: Text, options: FieldHighlight): Boundaries {
   const { boundaryScanner, boundaryChars, boundaryMaxScan, locale } = options;
   if (boundaryScanner === 'sentence') return new Sentences(text);
   if (boundaryScanner === 'word') return wordsOf(text, locale);

@@ -6,6 +6,7 @@ import { OffsetTable, writeOffsetTable } from '../../segment/tokens/offset-table
 import { TermVector, writeTermVector } from '../../segment/tokens/term-vector.ts';
 import type { Hit } from '../fetch/hit.ts';
 import { analyseValues } from '../highlight/sources/analysis-source.ts';
+import type { Text } from '../highlight/text.ts';
 
 export interface VectorToken {
   readonly position?: number;
@@ -36,7 +37,7 @@ export function storedVector(
 export function analysedVector(
   { positionGap }: FieldType,
   analyzer: Analyzer,
-  values: readonly string[],
+  values: readonly Text[],
   content: TermVectorContent,
 ): VectorTerm[] {
   const tokens = analyseValues(analyzer, values, positionGap, Number.POSITIVE_INFINITY);

@@ -22,6 +22,8 @@ interface Kernels {
   /** LZ4, from FRAME to ENCODED. */
   compress(length: number): number;
   decompress(wanted: number): void;
+  /** Up to 4 KB of a JSON string, from ENCODED to UNITS. Returns `units written << 16 | bytes read`. */
+  decodeJsonString(length: number): number;
 }
 
 type Region = 'ENCODED' | 'PLAIN' | 'INTEGERS' | 'NUMBERS' | 'PICKS' | 'NORMS' | 'NORM_INVERSES' | 'SCORES';
@@ -32,7 +34,7 @@ const exports = new Instance(new Module(readFileSync(new URL('kernels.wasm', imp
 const { buffer } = exports.memory;
 
 export const { packIntegers, unpackIntegers, packDocs, unpackDocs, packNumbers, unpackNumbers }: Kernels = exports;
-export const { pickNumbers, scoreBlock, indexDictionary, compress, decompress }: Kernels = exports;
+export const { pickNumbers, scoreBlock, indexDictionary, compress, decompress, decodeJsonString }: Kernels = exports;
 
 export const DICTIONARY = Buffer.from(buffer, exports.PLAIN.value, 32768);
 export const FRAME = Buffer.from(buffer, exports.PLAIN.value + DICTIONARY.length, 4096);
@@ -41,6 +43,8 @@ export const ENCODED = Buffer.from(buffer, exports.ENCODED.value, 10240);
 export const ENCODED_WORDS = new DataView(buffer, exports.ENCODED.value - 4, 512);
 export const INTEGERS = new Int32Array(buffer, exports.INTEGERS.value, 128);
 export const NUMBERS = new Float64Array(buffer, exports.NUMBERS.value, 1024);
+/** The memory of NUMBERS, as UTF-16. */
+export const UNITS = Buffer.from(buffer, exports.NUMBERS.value, 8320);
 export const PICKS = new Float64Array(buffer, exports.PICKS.value, 32);
 export const NORMS = new Uint8Array(buffer, exports.NORMS.value, 128);
 export const NORM_INVERSES = new Float32Array(buffer, exports.NORM_INVERSES.value, 256);

@@ -1,9 +1,13 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { textsOf } from '../text.ts';
 import { Sentences } from './sentences.ts';
 import { wordsOf } from './words.ts';
 
-const KINDS = { sentences: (text) => new Sentences(text), words: (text) => wordsOf(text, undefined) };
+const KINDS = {
+  sentences: (text) => new Sentences(textsOf([text])[0]),
+  words: (text) => wordsOf(textsOf([text])[0], undefined),
+};
 
 function endsOf(boundaries, text: string): number[] {
   const ends = [];

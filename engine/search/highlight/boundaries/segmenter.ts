@@ -1,3 +1,5 @@
+import type { Text } from '../text.ts';
+
 /** The boundaries of one text. Its start and its end count as such. */
 export interface Boundaries {
   /** The last boundary before an offset, or 0. */
@@ -8,17 +10,17 @@ export interface Boundaries {
 
 /** Boundaries by rules that run forward. Only the text around the offsets that are asked about is read. */
 export abstract class Segmenter implements Boundaries {
-  protected readonly text: string;
+  protected readonly text: Text;
   /** The segment last found. */
   #start = 0;
   #end = 0;
 
-  constructor(text: string) {
+  constructor(text: Text) {
     this.text = text;
   }
 
   before(offset: number): number {
-    if (offset <= 0 || this.text === '') return 0;
+    if (offset <= 0 || this.text.length === 0) return 0;
     this.#moveTo(Math.min(offset, this.text.length) - 1);
     return this.#start;
   }

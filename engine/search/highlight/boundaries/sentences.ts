@@ -5,7 +5,6 @@ import { classifier, Segmenter, widthOf } from './segmenter.ts';
 
 const UPPER = 0;
 const LOWER = 1;
-const PERIOD = 4;
 
 const classOf = classifier([
   /(?!\p{Ll})\p{L}/u,
@@ -22,7 +21,8 @@ const classOf = classifier([
 ]);
 
 /** The characters that can end a sentence. */
-const ENDINGS = /[.．!?。！？\u2029।॥]/g;
+const ENDINGS = new Uint8Array(0x10000);
+for (const ending of '.．!?。！？\u2029।॥') ENDINGS[ending.charCodeAt(0)] = 1;
 
 // After a period, the break would fall behind the last character read in one of the first four states.
 const DOT = 0;
@@ -60,36 +60,34 @@ const MOVES = [
 
 /** A period before a mark that is no bracket or quote, as in `etc. -- and`. */
 const PERIOD_BEFORE_MARK =
-  /[.．]["'\p{Pe}\p{Pf}]*(?:\s+["']*)?[^\p{L}\p{N}\p{Mn}\p{Ps}\p{Pi}\p{Pe}\p{Pf}\s"',.．!?。！？]/uy;
-
-/** About a sentence's length. */
-const FIRST_LOOK_BACK = 192;
+  /^[.．]["'\p{Pe}\p{Pf}]*(?:\s+["']*)?[^\p{L}\p{N}\p{Mn}\p{Ps}\p{Pi}\p{Pe}\p{Pf}\s"',.．!?。！？]/u;
 
 export class Sentences extends Segmenter {
   /** Where the sentence at an offset starts when Java reads backwards to it: it then also stops at some periods. */
   startReadingBack(offset: number): number {
     const { text } = this;
     const start = this.before(offset + 1);
-    for (let at = offset - 1; at > start; at--) {
-      if (classOf(text.charCodeAt(at)) !== PERIOD) continue;
-      PERIOD_BEFORE_MARK.lastIndex = at;
-      if (PERIOD_BEFORE_MARK.test(text) && PERIOD_BEFORE_MARK.lastIndex <= offset + 1) return at;
+    for (let at = offset - 1, end = offset + 1; at > start; at--) {
+      if (ENDINGS[text.units[at]] === 0) continue;
+      if (PERIOD_BEFORE_MARK.test(text.slice(at, end))) return at;
+      end = at;
     }
     return start;
   }
 
-  protected next(from: number): number {
+  /** Looks for endings only before `limit`, and gives the text's length if they end no sentence. */
+  protected next(from: number, limit = this.text.length): number {
     const { text } = this;
+    const { units, length } = text;
     for (let at = from; ; ) {
-      ENDINGS.lastIndex = at;
-      if (!ENDINGS.test(text)) return text.length;
-      at = ENDINGS.lastIndex - 1;
+      while (at < limit && ENDINGS[units[at]] === 0) at++;
+      if (at >= limit) return length;
       let settled = Math.max(at, from + 1);
       let proposed = settled;
       let state = TEXT;
       do {
-        if (at === text.length) return state <= WIDE_GAP ? at : settled;
-        const codePoint = text.codePointAt(at) as number;
+        if (at === length) return state <= WIDE_GAP ? at : settled;
+        const codePoint = text.codePointAt(at);
         state = MOVES[state][classOf(codePoint)];
         at += widthOf(codePoint);
         if (state === BREAK) return proposed;
@@ -100,15 +98,17 @@ export class Sentences extends Segmenter {
     }
   }
 
-  /** Whatever came before a letter, the rules go on from it in the same way. */
+  /** Tries ending after ending, backwards. Whatever came before a letter, the rules go on from it in the same way. */
   protected anchor(floor: number, offset: number): number {
-    for (let distance = FIRST_LOOK_BACK; offset - distance > floor; distance *= 4) {
-      let letter = offset - distance;
-      while (letter < offset && !isLetter(this.text.charCodeAt(letter))) letter++;
-      const boundary = this.next(letter);
-      if (letter < offset && boundary <= offset) return boundary;
+    const { units } = this.text;
+    for (let at = offset; ; at--) {
+      while (at > floor && ENDINGS[units[at]] === 0) at--;
+      const ending = at;
+      while (at > floor && !isLetter(units[at])) at--;
+      if (at <= floor) return floor;
+      const boundary = this.next(at, ending + 1);
+      if (boundary <= offset) return boundary;
     }
-    return floor;
   }
 }
 

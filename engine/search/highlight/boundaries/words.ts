@@ -1,3 +1,4 @@
+import type { Text } from '../text.ts';
 import { type Boundaries, classifier, Segmenter, widthOf } from './segmenter.ts';
 
 // Words as Java's `BreakIterator` finds them: `well-known`, `o'clock`, `$3,000.50` and a run of spaces are one each.
@@ -47,9 +48,9 @@ const classOf = classifier([
 const MAX_LOOK_BACK = 1024;
 
 /** Thai is written without spaces, and its words take a dictionary to find. */
-export function wordsOf(text: string, locale: string | undefined): Boundaries {
+export function wordsOf(text: Text, locale: string | undefined): Boundaries {
   if (locale?.split('-')[0] !== 'th') return new Words(text);
-  const segments = new Intl.Segmenter(locale, { granularity: 'word' }).segment(text);
+  const segments = new Intl.Segmenter(locale, { granularity: 'word' }).segment(text.slice());
   return {
     before: (offset) => segments.containing(Math.min(offset, text.length) - 1)?.index ?? 0,
     after(offset) {
@@ -82,7 +83,7 @@ class Words extends Segmenter {
     const { text } = this;
     const farthest = Math.max(floor, offset - MAX_LOOK_BACK);
     for (let at = offset; at > farthest; at--) {
-      if (!isBlank(classOf(text.charCodeAt(at - 1)))) continue;
+      if (!isBlank(classOf(text.units[at - 1]))) continue;
       const kind = this.#classAt(at);
       if (!isBlank(kind) && kind !== ACCENT && kind !== FORMAT) return at;
     }
@@ -110,17 +111,17 @@ class Words extends Segmenter {
   }
 
   #classAt(at: number): number {
-    return at < this.text.length ? classOf(this.text.codePointAt(at) as number) : NONE;
+    return at < this.text.length ? classOf(this.text.codePointAt(at)) : NONE;
   }
 
   /** The offset after a character, with its accents. */
   #pass(from: number): number {
     const { text } = this;
-    let at = from + widthOf(text.codePointAt(from) as number);
-    while (at < text.length && text.charCodeAt(at) >= 0x300) {
+    let at = from + widthOf(text.codePointAt(from));
+    while (at < text.length && text.units[at] >= 0x300) {
       const kind = this.#classAt(at);
       if (kind !== ACCENT && kind !== FORMAT) break;
-      at += widthOf(text.codePointAt(at) as number);
+      at += widthOf(text.codePointAt(at));
     }
     return at;
   }

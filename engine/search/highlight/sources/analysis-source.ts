@@ -6,6 +6,7 @@ import type { Guard } from '../../guard.ts';
 import { ACCEPTED, type Term } from '../../plan.ts';
 import type { Match } from '../matches.ts';
 import type { Targets } from '../targets.ts';
+import type { Text } from '../text.ts';
 import { addFound, type FieldTokens, type Occurrences } from './token-source.ts';
 
 interface AnalysedTerm extends Occurrences {
@@ -22,7 +23,7 @@ const MAX_SHARED_LENGTH = 1 << 18;
 const shared = { value: new TokenBuffer(), all: new DocumentTokens(), bytes: Buffer.allocUnsafeSlow(0) };
 
 /** The tokens of a field's values that start at or before `limit`. They last until the next call. */
-export function analyseValues(analyzer: Analyzer, values: readonly string[], gap: number, limit: number): TokenBuffer {
+export function analyseValues(analyzer: Analyzer, values: readonly Text[], gap: number, limit: number): TokenBuffer {
   const length = values.reduce((sum, text) => sum + text.length, 0);
   const isShort = Math.min(length, limit) <= MAX_SHARED_LENGTH;
   const { value, all } = isShort ? shared : { value: new TokenBuffer(), all: new DocumentTokens() };
@@ -30,12 +31,12 @@ export function analyseValues(analyzer: Analyzer, values: readonly string[], gap
   for (const text of values) {
     const room = limit - all.textLength;
     if (room < 0) break;
-    const read = text.length > room + OVERREAD ? text.slice(0, room + OVERREAD) : text;
-    if (isShort && shared.bytes.length < 3 * read.length) shared.bytes = Buffer.allocUnsafeSlow(4 * read.length);
-    const bytes = isShort ? shared.bytes : Buffer.from(read);
-    analyzer.analyze(bytes, 0, isShort ? bytes.write(read) : bytes.length, value);
+    const end = Math.min(text.length, room + OVERREAD);
+    if (isShort && shared.bytes.length < 3 * end) shared.bytes = Buffer.allocUnsafeSlow(4 * end);
+    const bytes = isShort ? shared.bytes : Buffer.allocUnsafe(3 * end);
+    analyzer.analyze(bytes, 0, text.writeUtf8(end, bytes), value);
     if (text.length > room) value.count = lowerBound(value.startOffsets, 0, value.count, room + 1);
-    while (read !== text && value.count > 0 && value.endOffsets[value.count - 1] === read.length) value.count--;
+    while (end < text.length && value.count > 0 && value.endOffsets[value.count - 1] === end) value.count--;
     value.textLength = text.length;
     if (values.length === 1) return value;
     all.addValue(value, gap);

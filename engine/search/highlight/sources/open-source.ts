@@ -5,6 +5,7 @@ import type { Hit } from '../../fetch/hit.ts';
 import { MAX_ANALYZED_OFFSET } from '../../settings.ts';
 import type { FieldHighlight, OffsetSource } from '../request.ts';
 import type { Targets } from '../targets.ts';
+import type { Text } from '../text.ts';
 import { AnalysedTokens, analyseValues } from './analysis-source.ts';
 import { postingsSource } from './postings-source.ts';
 import { type FieldTokens, NO_TOKENS } from './token-source.ts';
@@ -14,7 +15,7 @@ export interface TokenSource {
   /** No token that starts after this offset is seen. */
   readonly limit: number;
   /** `values` is called only where the text has to be analysed. */
-  tokensOf(hit: Hit, values: () => readonly string[]): FieldTokens;
+  tokensOf(hit: Hit, values: () => readonly Text[]): FieldTokens;
 }
 
 export function openSource(

@@ -11,6 +11,7 @@ import {
   type Value,
   wholeValue,
 } from '../passages.ts';
+import type { Text } from '../text.ts';
 
 const { fround } = Math;
 
@@ -55,7 +56,7 @@ class SentenceWindow {
   /** How far sentences have been read forward. A match before that, or the first, is read back from. */
   #readTo = Number.POSITIVE_INFINITY;
 
-  constructor(text: string, size: number, locale: string | undefined) {
+  constructor(text: Text, size: number, locale: string | undefined) {
     this.#size = size;
     this.#length = text.length;
     this.#sentences = new Sentences(text);

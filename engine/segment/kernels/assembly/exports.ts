@@ -1,5 +1,6 @@
 export { scoreBlock } from './bm25';
 export { packDocs, unpackDocs } from './documents';
+export { decodeJsonString } from './json-string';
 export { compress, decompress, indexDictionary } from './lz4';
 export { packNumbers, pickNumbers, unpackNumbers } from './numbers';
 export { packIntegers, unpackIntegers } from './packing';
