@@ -42,3 +42,17 @@ test('raw JSON is spliced as it is', () => {
 test('a float is written with the fewest digits that name it', () => {
   expect([0.2876821, 1, 0.1].map((value) => shortestFloat(Math.fround(value)))).toEqual([0.2876821, 1, 0.1]);
 });
+
+test('a float of any size gets the digits that decimal rounding would give it', () => {
+  const floats = fc.oneof(
+    fc.float({ noNaN: true }),
+    fc.nat(2 ** 24).map((steps) => Math.fround(steps / 150_001)),
+  );
+  fc.assert(
+    fc.property(floats, (float) => {
+      const candidates = [6, 7, 8, 9].map((digits) => Number(float.toPrecision(digits)));
+      expect(shortestFloat(float)).toBe(candidates.find((candidate) => Math.fround(candidate) === float));
+    }),
+    { numRuns: 2000 },
+  );
+});

@@ -118,12 +118,21 @@ function isOutputArray(value: JsonOutput): value is readonly JsonOutput[] {
   return Array.isArray(value);
 }
 
+const POWERS_OF_TEN = Array.from({ length: 10 }, (_, exponent) => Number(`1e${exponent}`));
+
 /** The shortest decimal that names the same 32-bit float, so that a score reads 0.2876821 and not 0.28768208622932434. */
 export function shortestFloat(value: number): number {
   const float = Math.fround(value);
   for (let digits = 6; digits < 9; digits++) {
-    const candidate = Number(float.toPrecision(digits));
+    const candidate = withDigits(float, digits);
     if (Math.fround(candidate) === float) return candidate;
   }
-  return Number(float.toPrecision(9));
+  return withDigits(float, 9);
+}
+
+/** For scores of the usual sizes, the product below is exact, and far quicker than a trip through text. */
+function withDigits(float: number, digits: number): number {
+  if (!(float >= 0.1 && float < 100)) return Number(float.toPrecision(digits));
+  const scale = POWERS_OF_TEN[digits - +(float >= 1) - +(float >= 10)];
+  return Math.round(float * scale) / scale;
 }

@@ -48,13 +48,16 @@ export function mergeStatistics(shards: readonly TermStatistics[]): TermStatisti
 export function mergeShardResults(request: SearchRequest, results: readonly (ShardQueryResult | undefined)[]): Page {
   const answered = results.filter((result) => result !== undefined);
   requireComparable(request, answered);
-  const ranked = results.flatMap((result, shardPosition) => (result ? hitsOf(result, shardPosition) : []));
+  const ranked: ShardHit[] = [];
+  results.forEach((result, shardPosition) => {
+    if (result) for (const hit of hitsOf(result, shardPosition)) ranked.push(hit);
+  });
   const sorts = request.sort ?? BY_SCORE;
   // The sort is stable, so ties stay in the order of shards, and of each shard's own ranking.
   if (answered.length > 1) ranked.sort((a, b) => compareSortValues(sorts, a.values, b.values));
   const hits = (request.collapse ? firstOfEachGroup(ranked) : ranked).slice(request.from, request.from + request.size);
 
-  const toFetch = Array.from<RankedDocs | undefined>({ length: results.length });
+  const toFetch = new Array<RankedDocs | undefined>(results.length).fill(undefined);
   for (const [shardPosition, own] of Map.groupBy(hits, (hit) => hit.shardPosition)) {
     toFetch[shardPosition] = {
       docs: own.map((hit) => hit.doc),

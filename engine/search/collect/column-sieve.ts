@@ -88,6 +88,7 @@ export class ColumnSieve {
 
   /** The same over the blocks [from, to). */
   bestAmong(from: number, to: number): number {
+    if (this.#column?.dense) return this.#bestOfValues(this.#column, from, to);
     let best = Number.NaN;
     for (let block = from; block < to; block++) {
       const rank = this.bestIn(block);
@@ -112,6 +113,22 @@ export class ColumnSieve {
     if (this.#column?.kind === 'double') return true;
     // A byte string that the segment lacks falls between two ordinals, along with all the others that would.
     return this.#column !== undefined && Number.isSafeInteger(rank);
+  }
+
+  /** Where no document lacks a value, a plainer loop will do. It runs over every block of a sorted search. */
+  #bestOfValues({ blocks: { mins, maxes } }: Column, from: number, to: number): number {
+    const sign = this.#sign;
+    const [lows, highs] = sign > 0 ? [mins, maxes] : [maxes, mins];
+    let best = LAST;
+    let isAny = false;
+    for (let block = from; block < to; block++) {
+      const unseen = this.firstUnseen(Math.min((block + 1) * COLUMN_BLOCK, this.#docCount) - 1);
+      if (sign * highs[block] < unseen) continue;
+      isAny = true;
+      const low = sign * lows[block];
+      if (low < best) best = Math.min(best, Math.max(low, unseen));
+    }
+    return isAny && best <= this.worst ? best : Number.NaN;
   }
 
   #ordinalOf(value: string): number {

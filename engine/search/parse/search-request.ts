@@ -32,7 +32,7 @@ export function parseSearchRequest(body: JsonValue | undefined, options: SearchR
     size,
     sort: pit && reader.has('sort') && !collapse ? withTiebreak(sort ?? BY_SCORE) : sort,
     trackScores,
-    fetch: options.namedQueryScores ? { ...fetch, namedQueryScores: true } : fetch,
+    fetch: withoutUndefined(options.namedQueryScores ? { ...fetch, namedQueryScores: true } : fetch),
     collapse,
     query: readQuery(reader, 'query'),
     postFilter: readQuery(reader, 'post_filter'),
@@ -55,7 +55,14 @@ export function parseSearchRequest(body: JsonValue | undefined, options: SearchR
   reader.finish();
   const conflicts = findConflicts(request);
   if (conflicts.length > 0) throw validationFailed(...conflicts);
-  return request;
+  return withoutUndefined(request);
+}
+
+/** A request is cloned for a worker, which pays for each key, and most are unset. */
+function withoutUndefined<T extends object>(members: T): T {
+  const defined = {} as T;
+  for (const key in members) if (members[key] !== undefined) defined[key] = members[key];
+  return defined;
 }
 
 function findConflicts(request: SearchRequest): string[] {

@@ -1,4 +1,4 @@
-import { borrowBytes, release } from '../arrays.ts';
+import { borrowBytes, lowerBound, release } from '../arrays.ts';
 import type { PageReader } from '../file/page-reader.ts';
 import type { Compression, StoredEntry } from '../footer.ts';
 import { readIntegers } from '../kernels/packed.ts';
@@ -12,8 +12,12 @@ export interface StoredBlock {
   readonly end: number;
 }
 
+interface Directory {
+  readonly firstDocs: Int32Array;
+  readonly addresses: Float64Array;
+}
+
 const lengths = new Int32Array(RUN_DOCS);
-const bounds = Buffer.alloc(16);
 
 /** Reads what a `StoredWriter` wrote. */
 export class StoredReader {
@@ -21,6 +25,7 @@ export class StoredReader {
   readonly blockCount: number;
   readonly #file: PageReader;
   readonly #directory: number;
+  #known: Directory | undefined;
 
   constructor(file: PageReader, { compression, blockCount, directory }: StoredEntry) {
     this.#file = file;
@@ -31,7 +36,7 @@ export class StoredReader {
 
   /** A copy. */
   record(doc: number): Buffer {
-    const block = this.block(this.#find(doc));
+    const block = this.block(lowerBound(this.#readDirectory().firstDocs, 1, this.blockCount, doc + 1) - 1);
     const slot = (doc - block.firstDoc) % RUN_DOCS;
     let start = this.#readRun(block, doc - block.firstDoc - slot);
     for (let before = 0; before < slot; before++) start += lengths[before];
@@ -39,10 +44,14 @@ export class StoredReader {
   }
 
   block(index: number): StoredBlock {
-    const firstDoc = this.#firstDocOf(index);
-    const docCount = this.#firstDocOf(index + 1) - firstDoc;
-    this.#file.copy(this.#directory + 4 * (this.blockCount + 1) + 8 * index, 16, bounds, 0);
-    return { firstDoc, docCount, address: bounds.readDoubleLE(0), end: bounds.readDoubleLE(8) };
+    const { firstDocs, addresses } = this.#readDirectory();
+    const firstDoc = firstDocs[index];
+    return {
+      firstDoc,
+      docCount: firstDocs[index + 1] - firstDoc,
+      address: addresses[index],
+      end: addresses[index + 1],
+    };
   }
 
   /** `visit` must neither keep the bytes nor read records itself. */
@@ -79,17 +88,13 @@ export class StoredReader {
     return CODECS[this.compression].read(this.#file, address + this.#file.int32(address + 4), end, from, to);
   }
 
-  #find(doc: number): number {
-    let low = 0;
-    for (let high = this.blockCount - 1; low < high; ) {
-      const middle = (low + high + 1) >>> 1;
-      if (this.#firstDocOf(middle) <= doc) low = middle;
-      else high = middle - 1;
-    }
-    return low;
-  }
-
-  #firstDocOf(block: number): number {
-    return this.#file.int32(this.#directory + 4 * block);
+  #readDirectory(): Directory {
+    if (this.#known) return this.#known;
+    const firstDocs = new Int32Array(this.blockCount + 1);
+    const addresses = new Float64Array(this.blockCount + 1);
+    this.#file.copy(this.#directory, firstDocs.byteLength, new Uint8Array(firstDocs.buffer), 0);
+    this.#file.copy(this.#directory + firstDocs.byteLength, addresses.byteLength, new Uint8Array(addresses.buffer), 0);
+    this.#known = { firstDocs, addresses };
+    return this.#known;
   }
 }

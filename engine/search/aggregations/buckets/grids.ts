@@ -66,13 +66,16 @@ const MAX_REMEMBERED = 4096;
 function remembering({ round, next }: Rounding): Rounding {
   const ends = new Map<number, number>();
   const last = Float64Array.of(0, 0);
+  const endOf = (key: number): number => {
+    if (ends.size > MAX_REMEMBERED) ends.clear();
+    return ends.getOrInsertComputed(key, next);
+  };
   return {
-    next,
+    next: endOf,
     round(millis) {
       if (millis >= last[0] && millis < last[1]) return last[0];
-      if (ends.size > MAX_REMEMBERED) ends.clear();
       last[0] = round(Math.floor(millis));
-      last[1] = ends.getOrInsertComputed(last[0], next);
+      last[1] = endOf(last[0]);
       return last[0];
     },
   };

@@ -1,4 +1,5 @@
 import type { Rounding } from '../../../base/dates/rounding.ts';
+import type { Guard } from '../../guard.ts';
 import type { Aggregations } from '../aggregation.ts';
 import type { AggregationScope } from '../aggregation-scope.ts';
 import { BucketTable } from '../collect/bucket-table.ts';
@@ -15,25 +16,30 @@ export type HistogramPartial = readonly KeyedPartial<number>[];
 export class HistogramBuckets {
   readonly #table: BucketTable;
   readonly #buckets: Buckets;
+  readonly #guard: Guard;
 
   constructor(children: Aggregations, scope: AggregationScope) {
     this.#table = new BucketTable(scope.memory);
     this.#buckets = new Buckets(children, scope);
+    this.#guard = scope.searcher.guard;
   }
 
-  /** `keyOf` may give NaN to leave a value out. */
-  collect(read: Values, keyOf: (value: number, owner: number) => number): void {
+  /** `keyOf` may give NaN to leave a value out. All values from a key to its `endOf`, if given, have that key. */
+  collect(read: Values, keyOf: (value: number, owner: number) => number, endOf?: Rounding['next']): void {
     const { size, buckets, values } = read;
     const targets = this.#buckets.targets(size);
     let [lastOwner, lastKey, target] = [0, Number.NaN, NO_BUCKET];
-    for (let at = 0; at < size; at++) {
-      const key = Number.isNaN(values[at]) ? Number.NaN : keyOf(values[at], buckets[at]);
-      if (key !== lastKey || buckets[at] !== lastOwner) {
-        lastOwner = buckets[at];
+    for (let at = 0; at < size; ) {
+      const owner = buckets[at];
+      const key = Number.isNaN(values[at]) ? Number.NaN : keyOf(values[at], owner);
+      if (key !== lastKey || owner !== lastOwner) {
+        lastOwner = owner;
         lastKey = key;
-        target = Number.isNaN(key) ? NO_BUCKET : this.#table.bucketOf(lastOwner, key);
+        target = Number.isNaN(key) ? NO_BUCKET : this.#table.bucketOf(owner, key);
       }
-      targets[at] = target;
+      const end = endOf && target !== NO_BUCKET ? endOf(key) : Number.NaN;
+      do targets[at++] = target;
+      while (at < size && values[at] >= key && values[at] < end && buckets[at] === owner);
     }
     this.#buckets.route(read, targets, this.#table.size);
   }
@@ -41,6 +47,16 @@ export class HistogramBuckets {
   /** At the top level, and with no sub-aggregations. */
   addCount(key: number, count: number): void {
     this.#buckets.addCount(this.#table.bucketOf(0, key), count);
+  }
+
+  /** Likewise, for one value of each of `count` documents. */
+  countTimes(times: Float64Array, count: number, { round, next }: Rounding): void {
+    for (let start = 0, at = 0; start < count; start = at) {
+      const key = round(times[at++]);
+      for (const end = next(key); at < count && times[at] >= key && times[at] < end; ) at++;
+      this.addCount(key, at - start);
+    }
+    this.#guard.spend(count);
   }
 
   partials(owners: readonly number[]): HistogramPartial[] {

@@ -1,3 +1,4 @@
+import type { Rounding } from '../../../base/dates/rounding.ts';
 import { illegalArgument, validationFailed } from '../../../base/errors.ts';
 import type { ObjectReader } from '../../../base/object-reader.ts';
 import type { FieldValue } from '../../../mapping/field-type.ts';
@@ -89,7 +90,8 @@ function openHistogram(
 ): Aggregator<HistogramPartial, HistogramLayout> {
   const { isTime } = options.grid;
   const source = openSource(options, isTime ? DATES : NUMBERS, type, scope);
-  const { round } = roundingOf(options.grid, options);
+  const rounding = roundingOf(options.grid, options);
+  const { round } = rounding;
   const resolve = (bounds: Bounds<FieldValue>): Bounds<number> => {
     const [min, max] = [bounds.min, bounds.max].map((bound) =>
       bound === undefined ? undefined : Number(parseKey(bound, source.shape, scope.searcher.now)),
@@ -115,30 +117,44 @@ function openHistogram(
   const countable = children.collecting.length === 0 && keyOf === round ? source.plainField : undefined;
   return {
     layout: { shapes: [source.shape], extent: { min: keyAt(extended.min), max: keyAt(extended.max) } },
-    collect: (rows) => buckets.collect(source.read(rows), keyOf),
-    takeWhole: (segment) => countable && countBlocks(countable.name, segment, round, buckets),
+    collect: (rows) =>
+      buckets.collect(source.read(rows), keyOf, isTime && rows.bucketCount === 1 ? rounding.next : undefined),
+    takeWhole: (segment) => countable && countBlocks(countable.name, segment, rounding, isTime, buckets),
     partials: (owners) => buckets.partials(owners),
   };
 }
 
-/** Counts, without reading it, each block of the column whose least and greatest value share a bucket. */
+/**
+ * Counts, without reading it, each block of the column whose least and greatest value share a bucket. Other blocks of
+ * times are counted straight from the column.
+ */
 function countBlocks(
   field: string,
   { reader, docCount }: SearchSegment,
-  round: (value: number) => number,
+  rounding: Rounding,
+  isTime: boolean,
   buckets: HistogramBuckets,
 ): [number, number][] {
   const column = reader.column(field);
   if (!column) return [];
   const { mins, maxes, docCounts } = column.blocks;
   const left: [number, number][] = [];
-  for (const [block, count] of docCounts.entries()) {
+  const cursor = isTime && column.singleValued ? column.cursor() : undefined;
+  for (let block = 0; block < docCounts.length; block++) {
+    const count = docCounts[block];
     if (count === 0) continue;
-    const [from, to] = [block * COLUMN_BLOCK, Math.min(docCount, (block + 1) * COLUMN_BLOCK)];
-    const last = left.at(-1);
-    if (round(mins[block]) === round(maxes[block])) buckets.addCount(round(mins[block]), count);
-    else if (last?.[1] === from) last[1] = to;
-    else left.push([from, to]);
+    const key = rounding.round(mins[block]);
+    if (key === rounding.round(maxes[block])) {
+      buckets.addCount(key, count);
+    } else if (cursor) {
+      cursor.load(block);
+      buckets.countTimes(cursor.values, count, rounding);
+    } else {
+      const [from, to] = [block * COLUMN_BLOCK, Math.min(docCount, (block + 1) * COLUMN_BLOCK)];
+      const last = left.at(-1);
+      if (last?.[1] === from) last[1] = to;
+      else left.push([from, to]);
+    }
   }
   return left;
 }

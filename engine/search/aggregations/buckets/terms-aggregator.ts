@@ -5,7 +5,7 @@ import { collectBits } from '../../weights/weight.ts';
 import type { Aggregation, Aggregator, Layout } from '../aggregation.ts';
 import type { AggregationScope } from '../aggregation-scope.ts';
 import { BucketTable } from '../collect/bucket-table.ts';
-import { Buckets, NO_BUCKET } from '../collect/buckets.ts';
+import { Buckets } from '../collect/buckets.ts';
 import { firstInOrder } from '../collect/first-in-order.ts';
 import { OBJECT_BYTES } from '../collect/memory-budget.ts';
 import { type Rows, rowsBetween } from '../collect/rows.ts';
@@ -69,9 +69,7 @@ export class TermsAggregator implements Aggregator<TermsPartial> {
     const { size, buckets, values } = read;
     const table = this.#table;
     const targets = this.#buckets.targets(size);
-    for (let at = 0; at < size; at++) {
-      targets[at] = Number.isNaN(values[at]) ? NO_BUCKET : table.bucketOf(buckets[at], values[at]);
-    }
+    table.bucketsOf(buckets, values, size, targets);
     this.#buckets.route(read, targets, table.size);
   }
 

@@ -1,3 +1,4 @@
+import { NO_BUCKET } from './buckets.ts';
 import { type MemoryBudget, NO_DOUBLES, NO_INTEGERS } from './memory-budget.ts';
 
 const DOUBLE = new Float64Array(1);
@@ -13,6 +14,10 @@ export function hashNumber(value: number, salt = 0): number {
   return hash ^ (hash >>> 16);
 }
 
+/** With no more keys than this, further owners go unhashed too, for as many as fit in the cells. */
+const FEW_KEYS = 1024;
+const DIRECT_CELLS = 1 << 16;
+
 /** Numbers the distinct pairs of an owner (a bucket of the parent) and a key, from 0, as they are first seen. */
 export class BucketTable {
   size = 0;
@@ -23,19 +28,25 @@ export class BucketTable {
   /** Open addressing. Like `#direct`, it holds a bucket plus 1, or 0. */
   #slots: Int32Array = new Int32Array(16);
   #hashed = 0;
-  /** By key, for the first owner's small whole keys: the ordinals of a top-level `terms` never get hashed. */
-  readonly #direct: Int32Array;
+  /** By owner and key, for small whole keys: the ordinals of a top-level `terms` never get hashed. */
+  #direct = NO_INTEGERS;
+  readonly #directKeys: number;
+  readonly #directOwners: number;
 
   constructor(memory: MemoryBudget, directKeys = 0) {
     this.#memory = memory;
+    this.#directKeys = directKeys;
+    this.#directOwners = directKeys > FEW_KEYS ? 1 : Math.floor(DIRECT_CELLS / (directKeys + 1));
     this.#direct = memory.grow(NO_INTEGERS, directKeys);
   }
 
   bucketOf(owner: number, key: number): number {
-    if (this.#isDirect(owner, key)) {
-      const known = this.#direct[key | 0];
+    if (owner < this.#directOwners && key >>> 0 === key && key < this.#directKeys) {
+      const cell = owner * this.#directKeys + (key | 0);
+      if (cell >= this.#direct.length) this.#direct = this.#memory.grow(this.#direct, cell + 1);
+      const known = this.#direct[cell];
       if (known !== 0) return known - 1;
-      this.#direct[key | 0] = this.size + 1;
+      this.#direct[cell] = this.size + 1;
       return this.#add(owner, key);
     }
     const slot = this.#slotOf(owner, key);
@@ -44,6 +55,24 @@ export class BucketTable {
     this.#slots[slot] = bucket + 1;
     if (++this.#hashed * 2 > this.#slots.length) this.#rehash();
     return bucket;
+  }
+
+  /** `bucketOf` for each of `size` pairs, or NO_BUCKET where the key is NaN. Known direct keys take no call. */
+  bucketsOf(owners: Int32Array, keys: Float64Array, size: number, buckets: Int32Array): void {
+    const directKeys = this.#directKeys | 0;
+    const directOwners = this.#directOwners | 0;
+    for (let at = 0, direct = this.#direct; at < size; at++) {
+      const key = keys[at];
+      const whole = key | 0;
+      const cell = Math.imul(owners[at], directKeys) + whole;
+      const isDirect = whole === key && whole >= 0 && whole < directKeys && owners[at] < directOwners;
+      if (isDirect && cell < direct.length && direct[cell] !== 0) {
+        buckets[at] = direct[cell] - 1;
+      } else {
+        buckets[at] = Number.isNaN(key) ? NO_BUCKET : this.bucketOf(owners[at], key);
+        direct = this.#direct;
+      }
+    }
   }
 
   /** The buckets of each of these owners. */
@@ -58,10 +87,6 @@ export class BucketTable {
     this.#hashed = 0;
     this.#slots.fill(0);
     this.#direct.fill(0);
-  }
-
-  #isDirect(owner: number, key: number): boolean {
-    return owner === 0 && key >>> 0 === key && key < this.#direct.length;
   }
 
   #slotOf(owner: number, key: number): number {

@@ -34,6 +34,10 @@ export function coversAllFields(patterns: readonly FieldPattern[]): boolean {
 /** A field that several patterns name gets the product of their weights. One with `suffix` added is preferred. */
 export function resolveFields(patterns: readonly FieldPattern[], scope: QueryScope, suffix = ''): WeightedField[] {
   const { mapping } = scope.context;
+  if (patterns.length === 1 && suffix === '' && !isWildcard(patterns[0].pattern)) {
+    const field = mapping.field(patterns[0].pattern);
+    return field ? [{ field, weight: Math.fround(patterns[0].weight) }] : [];
+  }
   const weights = new Map<FieldType, number>();
   for (const { pattern, weight } of patterns) {
     const names = isWildcard(pattern) ? mapping.fieldNames(pattern) : [pattern];

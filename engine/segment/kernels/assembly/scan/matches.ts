@@ -5,7 +5,7 @@
 import { ABSENT, DOCS, INVERSES, SCORES } from './cursor';
 import { accepts, offer, spend } from './host';
 import { bm25, inverseOf } from './norms';
-import { hasRejects, termAt, termCount } from './query';
+import { candidates, hasRejects, termAt, termCount } from './query';
 import { END } from './skips';
 
 /** What the other terms are to the first; `ScanKind` has the same numbers. */
@@ -14,7 +14,12 @@ const PHRASE = 2;
 
 /** A term this many times as common as the lead is bounded by its weight: its ceilings would cost more than they save. */
 const FAR = 8;
-const RANGES_PER_REPORT = 64;
+const STEPS_PER_REPORT = 16;
+
+// The parts of a candidate, after its document.
+const INVERSE = 4;
+const SUM = 8;
+const CANDIDATE_BYTES: u32 = 16;
 
 let kind = 0;
 let floor: f32 = 0;
@@ -27,7 +32,7 @@ export function scan(scanKind: i32, limit: i32, firstFloor: f32): i32 {
   ranks = firstFloor < Infinity;
   const lead = termAt(0);
   let count = 0;
-  for (let doc = 0, ranges = 1; doc < END && (ranks || count < limit); ranges++) {
+  for (let doc = 0, steps = 1; doc < END && (ranks || count < limit); steps++) {
     lead.toGroup(doc);
     if (isExhausted()) break;
     let last: i32;
@@ -35,10 +40,10 @@ export function scan(scanKind: i32, limit: i32, firstFloor: f32): i32 {
       count += countBlock(doc);
       last = lead.blockLast;
     } else {
-      last = rankRange(doc);
+      last = rankGroups(doc);
     }
     doc = last + i32(last < END);
-    if (ranges % RANGES_PER_REPORT === 0) spend(128 * RANGES_PER_REPORT);
+    if (steps % STEPS_PER_REPORT === 0) spend(512 * STEPS_PER_REPORT);
   }
   return count;
 }
@@ -51,42 +56,60 @@ function isExhausted(): bool {
 /** From the document to the end of the lead's block. All terms are required. */
 function countBlock(from: i32): i32 {
   const lead = termAt(0);
+  let rest: f64 = 0;
+  for (let at = 1; at < termCount; at++) rest += termAt(at).weight;
   let count = 0;
   for (let index = lead.listFrom(from); index < lead.size; index++) {
     const doc = load<i32>(lead.base + 4 * index, DOCS);
-    if (!findInOthers(doc)) continue;
+    if (!isInOthers(doc)) continue;
     lead.index = index;
-    const freq = kind === PHRASE ? phraseFreq() : 1;
+    const freq = kind === PHRASE ? phraseFreq(doc) : 1;
     if (!ranks && !hasRejects) {
       count += i32(freq > 0);
     } else if (freq > 0 && (!hasRejects || accepts(doc))) {
       count++;
-      if (ranks)
-        propose(doc, kind === PHRASE ? bm25(lead.weight, f32(freq) * inverseOf(doc)) : sumOfAll(inverseOf(doc)));
+      if (ranks && kind === PHRASE) propose(doc, bm25(lead.weight, f32(freq) * inverseOf(doc)));
+      else if (ranks) rankMatch(doc, rest);
     }
   }
   return count;
 }
 
-/** Takes a range from the document on in which no ceiling changes, and returns its last document. */
-function rankRange(from: i32): i32 {
-  const lead = termAt(0);
-  let last = setBounds(from, false);
-  if (f32(lead.boundOnwards) <= floor) return last;
-  last = setBounds(from, true);
-  if (f32(lead.boundOnwards) <= floor) return last;
-
-  const rest = kind === PHRASE || termCount === 1 ? 0 : termAt(1).boundOnwards;
-  const first = lead.base + 4 * lead.listFrom(from);
-  lead.score();
-  for (let at = first; load<i32>(at, DOCS) <= last; at += 4) {
-    const score = load<f32>(at, SCORES);
-    if (f32(f64(score) + rest) <= floor) continue;
-    lead.index = i32((at - lead.base) >> 2);
-    if (kind === PHRASE) rankPhrase(load<i32>(at, DOCS), load<f32>(at, INVERSES));
-    else rankSum(load<i32>(at, DOCS), load<f32>(at, INVERSES), score);
+/** Of a document that has all terms. The others' weights add up to `rest`. */
+function rankMatch(doc: i32, rest: f64): void {
+  const inverse = inverseOf(doc);
+  let sum: f64 = bm25(termAt(0).weight, f32(termAt(0).freq()) * inverse);
+  if (f32(sum + rest) <= floor) return;
+  for (let at = 1; at < termCount; at++) {
+    const term = termAt(at);
+    term.find(doc);
+    sum += bm25(term.weight, f32(term.freq()) * inverse);
   }
-  return last;
+  propose(doc, f32(sum));
+}
+
+/** Takes a range from the document on in which no group's ceiling changes, and returns its last document. */
+function rankGroups(from: i32): i32 {
+  const lead = termAt(0);
+  const end = setBounds(from, false);
+  if (f32(lead.boundOnwards) <= floor) return end;
+  const groupsRest = restOfBound();
+  for (let doc = from, last = 0; doc <= end; doc = last + 1) {
+    lead.toBlock(doc);
+    last = min(end, lead.blockLast);
+    if (f32(groupsRest + lead.blockCeiling()) <= floor) continue;
+    last = setBounds(doc, true);
+    if (f32(lead.boundOnwards) <= floor) continue;
+    const kept = listCandidates(doc, last);
+    if (kind === PHRASE) rankPhrases(kept);
+    else rankSums(kept);
+  }
+  return end;
+}
+
+/** What the other terms can add to the lead's score. */
+function restOfBound(): f64 {
+  return kind === PHRASE || termCount === 1 ? 0 : termAt(1).boundOnwards;
 }
 
 /** By the groups or the blocks that hold the document. Returns the last document for which the bounds hold. */
@@ -110,43 +133,79 @@ function setBounds(doc: i32, byBlocks: bool): i32 {
   return last;
 }
 
-function rankSum(doc: i32, inverse: f32, leadScore: f32): void {
-  let sum: f64 = leadScore;
-  for (let at = 1; at < termCount; at++) {
-    const term = termAt(at);
-    if (f32(sum + term.boundOnwards) <= floor) return;
-    if (term.find(doc) !== ABSENT) sum += bm25(term.weight, f32(term.freq()) * inverse);
-    else if (kind !== OPTIONAL) return;
+/** Returns the end of the list. Here and in `addScores`, writing first and counting after spares a branch. */
+function listCandidates(from: i32, last: i32): usize {
+  const lead = termAt(0);
+  const rest = restOfBound();
+  const least = floor;
+  let at = lead.base + 4 * lead.listFrom(from);
+  let kept = candidates;
+  lead.score();
+  for (let doc = load<i32>(at, DOCS); doc <= last; at += 4, doc = load<i32>(at, DOCS)) {
+    const score = f64(load<f32>(at, SCORES));
+    store<i32>(kept, doc);
+    store<f32>(kept, load<f32>(at, INVERSES), INVERSE);
+    store<f64>(kept, score, SUM);
+    kept += CANDIDATE_BYTES * u32(f32(score + rest) > least);
   }
-  propose(doc, f32(sum));
+  return kept;
 }
 
-function rankPhrase(doc: i32, inverse: f32): void {
-  const weight = termAt(0).weight;
-  for (let at = 1; at < termCount; at++) {
-    const term = termAt(at);
-    if (term.find(doc) === ABSENT || bm25(weight, f32(term.freq()) * inverse) <= floor) return;
-  }
-  const freq = phraseFreq();
-  if (freq > 0) propose(doc, bm25(weight, f32(freq) * inverse));
+function rankSums(end: usize): void {
+  for (let at = 1; at < termCount && end > candidates; at++) end = addScores(at, end);
+  for (let at = candidates; at < end; at += CANDIDATE_BYTES) propose(load<i32>(at), f32(load<f64>(at, SUM)));
 }
 
-function findInOthers(doc: i32): bool {
-  for (let at = 1; at < termCount; at++) if (termAt(at).find(doc) === ABSENT) return false;
+/** Adds the term's scores, and drops the candidates that it rules out. */
+function addScores(number: i32, end: usize): usize {
+  const term = termAt(number);
+  const rest = number + 1 < termCount ? termAt(number + 1).boundOnwards : 0;
+  const isOptional = kind === OPTIONAL;
+  const least = floor;
+  let kept = candidates;
+  for (let at = candidates; at < end; at += CANDIDATE_BYTES) {
+    const isFound = term.find(load<i32>(at)) !== ABSENT;
+    const freq = term.freq() & -i32(isFound);
+    const sum = load<f64>(at, SUM) + bm25(term.weight, f32(freq) * load<f32>(at, INVERSE));
+    store<u64>(kept, load<u64>(at));
+    store<f64>(kept, sum, SUM);
+    kept += CANDIDATE_BYTES * u32((i32(isFound) | i32(isOptional)) & i32(f32(sum + rest) > least));
+  }
+  return kept;
+}
+
+function rankPhrases(end: usize): void {
+  const lead = termAt(0);
+  for (let at = candidates; at < end; at += CANDIDATE_BYTES) {
+    const doc = load<i32>(at);
+    const inverse = load<f32>(at, INVERSE);
+    if (!mayExceedFloor(doc, inverse)) continue;
+    lead.find(doc);
+    const freq = phraseFreq(doc);
+    if (freq > 0) propose(doc, bm25(lead.weight, f32(freq) * inverse));
+  }
+}
+
+/** Whether each other term is there, and often enough. */
+function mayExceedFloor(doc: i32, inverse: f32): bool {
+  for (let at = 1; at < termCount; at++) {
+    const term = termAt(at);
+    if (term.find(doc) === ABSENT || bm25(term.weight, f32(term.freq()) * inverse) <= floor) return false;
+  }
   return true;
 }
 
-function sumOfAll(inverse: f32): f32 {
-  let sum: f64 = 0;
-  for (let at = 0; at < termCount; at++) sum += bm25(termAt(at).weight, f32(termAt(at).freq()) * inverse);
-  return f32(sum);
+function isInOthers(doc: i32): bool {
+  for (let at = 1; at < termCount; at++) if (!termAt(at).has(doc)) return false;
+  return true;
 }
 
 /** The two rarest terms come first, and the others' positions are read only where those two fit. */
-function phraseFreq(): i32 {
+function phraseFreq(doc: i32): i32 {
   const lead = termAt(0);
   const second = termAt(1);
   lead.enterDocument();
+  second.find(doc);
   second.enterDocument();
   let entered = 2;
   let freq = 0;
@@ -156,6 +215,7 @@ function phraseFreq(): i32 {
     for (let at = 2; at < termCount && found; at++) {
       const term = termAt(at);
       if (at === entered) {
+        term.find(doc);
         term.enterDocument();
         entered++;
       }

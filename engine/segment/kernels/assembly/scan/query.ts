@@ -1,6 +1,6 @@
 // The terms of the scan at hand, and this thread's room for them in the shared memory:
 //
-//     pages | inverses | windows | terms | heads
+//     pages | inverses | candidates | windows | terms | heads
 
 import { openNorms, placeInverses } from './norms';
 import { attachCache, openFile, PAGES_ROOM } from './pages';
@@ -12,9 +12,13 @@ const HEADS_ROOM: u32 = 4 << 20;
 export const WINDOW_DOCS: i32 = 1 << 16;
 export const WINDOW_MARGIN: u32 = 128;
 export const WINDOW_ROOM: u32 = (WINDOW_DOCS >> 3) + 2 * WINDOW_MARGIN;
+/** A block's documents that are still in the running, at 16 bytes each. */
+const CANDIDATES_ROOM: u32 = 16 * (128 + 1);
 const INVERSES_ROOM: u32 = 4 * 256;
-export const ROOM: u32 = PAGES_ROOM + INVERSES_ROOM + 2 * WINDOW_ROOM + MAX_TERMS * TERM_ROOM + HEADS_ROOM + 64;
+export const ROOM: u32 =
+  PAGES_ROOM + INVERSES_ROOM + CANDIDATES_ROOM + 2 * WINDOW_ROOM + MAX_TERMS * TERM_ROOM + HEADS_ROOM + 64;
 
+export let candidates: usize = 0;
 export let windows: usize = 0;
 export let termCount = 0;
 /** Whether the host has to be asked which matches count. */
@@ -25,7 +29,8 @@ let nextHead: usize = 0;
 export function attach(cache: usize, room: usize, fences: bool): void {
   attachCache(cache, room, fences);
   placeInverses(room + PAGES_ROOM);
-  windows = room + PAGES_ROOM + INVERSES_ROOM;
+  candidates = room + PAGES_ROOM + INVERSES_ROOM;
+  windows = candidates + CANDIDATES_ROOM;
   terms = windows + 2 * WINDOW_ROOM;
 }
 

@@ -44,10 +44,19 @@ function longVarint(at: usize): u32 {
 function ceilingOf(impacts: usize, weight: f32): f32 {
   const length = inline.always(varint(impacts));
   let best: f32 = 0;
-  for (let end = after + length, norm: u32 = 0, freq: u32 = 0; after < end; ) {
-    const code = inline.always(varint(after));
-    norm += code >> 1;
-    freq += code & 1 ? inline.always(varint(after)) : 1;
+  for (let at = after, end = after + length, norm: u32 = 0, freq: u32 = 0; at < end; ) {
+    // An impact is nearly always one byte, or two if its frequency jumps, which is hard to predict.
+    const pair = u32(load<u16>(at));
+    const jumps = pair & 1;
+    if ((pair & (0x80 | (jumps << 15))) === 0) {
+      norm += (pair & 0xff) >> 1;
+      freq += select<u32>(pair >> 8, 1, jumps);
+      at += 1 + jumps;
+    } else {
+      norm += longVarint(at) >> 1;
+      freq += jumps ? longVarint(after) : 1;
+      at = after;
+    }
     const product = f32(i32(freq)) * inverseOfNorm(norm);
     best = select<f32>(product, best, product > best);
   }
@@ -146,6 +155,11 @@ export class Skips {
     this.positionsAddress = this.groupAddress + load<u32>(entry, POSITIONS_BEFORE);
     this.positionsLength = load<u32>(entry, ENTRY_BYTES + POSITIONS_BEFORE) - load<u32>(entry, POSITIONS_BEFORE);
     this.knownBlockCeiling = UNKNOWN;
+  }
+
+  /** The bytes of documents and frequencies from this block to the end of its group. */
+  lengthOnwards(): u32 {
+    return u32(this.groupAddress + this.groupLength - this.address);
   }
 
   groupCeiling(): f32 {

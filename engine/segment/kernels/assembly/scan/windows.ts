@@ -1,6 +1,6 @@
 // Counts matches without visiting them: each term's documents are set as bits in a window, and the bits are counted.
 
-import { ABSENT, Cursor, DOCS, ENCODED } from './cursor';
+import { Cursor, DOCS } from './cursor';
 import { keepAccepted, spend } from './host';
 import { hasRejects, termAt, termCount, WINDOW_DOCS, WINDOW_MARGIN, WINDOW_ROOM, windows } from './query';
 import { END } from './skips';
@@ -36,7 +36,7 @@ function mark(cursor: Cursor, first: i32, end: i32, bits: usize): void {
     cursor.load(doc);
     if (cursor.loadedLast === END) return;
     if (cursor.bitBytes > 0) {
-      unite(bits + ((cursor.firstBit - first) >> 3), cursor.base + ENCODED + 1, cursor.bitBytes);
+      unite(bits + ((cursor.firstBit - first) >> 3), cursor.encoded + 1, cursor.bitBytes);
       continue;
     }
     let at = cursor.base + (doc === first ? 4 * cursor.listFrom(doc) : 0);
@@ -73,7 +73,7 @@ function countAbsent(cursor: Cursor, first: i32, bits: usize, bytes: usize): i32
   let count = 0;
   for (let at: usize = 0; at < bytes; at += 8) {
     for (let word = load<u64>(bits + at); word !== 0; word &= word - 1) {
-      count += i32(cursor.find(first + 8 * i32(at) + i32(ctz(word))) === ABSENT);
+      count += i32(!cursor.has(first + 8 * i32(at) + i32(ctz(word))));
     }
   }
   return count;
