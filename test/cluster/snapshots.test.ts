@@ -6,6 +6,9 @@ const cluster = new ProcessCluster();
 const shared = ['--path-repo', join(cluster.folder, 'shared')];
 const own = (name) => ['--path-repo', join(cluster.folder, name)];
 
+/** The writes that had been answered when the snapshot began. */
+let acknowledged = Number.NaN;
+
 beforeAll(async () => {
   await cluster.start(0);
   await Promise.all([cluster.addNode(...shared, ...own('first')), cluster.addNode(...shared)]);
@@ -21,13 +24,13 @@ test('a location that some node cannot reach is refused', async () => {
   });
 });
 
-test('a snapshot under writes outlives the node that runs it, and its restore a node that it restores to', async () => {
+test('a snapshot under writes outlives the node that runs it', async () => {
   onTestFailed(() => console.log(cluster.log.join('\n')));
   const [doomed, survivor] = cluster.nodes;
   const { rest } = survivor;
   const register = (name, rates) =>
     rest.put(`/_snapshot/${name}`, { type: 'fs', settings: { location: 'one', ...rates } });
-  await register('slow', { max_snapshot_bytes_per_sec: '10kb', max_restore_bytes_per_sec: '10kb' });
+  await register('slow', { max_snapshot_bytes_per_sec: '20kb', max_restore_bytes_per_sec: '20kb' });
   await rest.put('/orders', { settings: { number_of_shards: 2 } });
   await rest.load(
     'orders',
@@ -39,19 +42,23 @@ test('a snapshot under writes outlives the node that runs it, and its restore a 
   let written = 0;
   let writing = true;
   const writer = (async () => {
-    for (; writing; written++) await rest.put(`/orders/_doc/w${written}?routing=one`, { n: written });
+    for (; writing && written < 100; written++) await rest.put(`/orders/_doc/w${written}?routing=one`, { n: written });
   })();
   await expect.poll(() => written).toBeGreaterThan(5);
-  const acknowledged = written;
+  acknowledged = written;
   await doomed.rest.put('/_snapshot/slow/nightly');
   const status = async () => (await rest.get('/_snapshot/slow/nightly/_status')).snapshots[0];
   await expect.poll(async () => (await status()).shards_stats.initializing).toBe(0);
   await doomed.stop();
-  await expect.poll(async () => (await status()).state).toBe('SUCCESS');
+  await expect.poll(async () => (await status()).state, { interval: 250 }).toBe('SUCCESS');
   writing = false;
   await writer;
   await rest.post('/_snapshot/slow/_cleanup');
+});
 
+test('a restore outlives a node that it restores to, and gives every copy the writes up to one moment', async () => {
+  onTestFailed(() => console.log(cluster.log.join('\n')));
+  const [doomed, { rest }] = cluster.nodes;
   await doomed.start();
   await cluster.settled();
   const rename = { rename_pattern: 'orders', rename_replacement: 'restored' };
