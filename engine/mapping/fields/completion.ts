@@ -121,6 +121,10 @@ export class CompletionField extends Field {
     return (value) => value.text();
   }
 
+  protected override requireSearchable(): void {
+    throw this.#onlyForSuggesters();
+  }
+
   protected valueMatch(): ValueMatch {
     throw this.#onlyForSuggesters();
   }

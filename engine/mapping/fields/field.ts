@@ -156,12 +156,12 @@ export abstract class Field implements FieldType {
   protected abstract display(options: FormatOptions): (value: Scalar) => JsonValue | undefined;
 
   matchValue(value: FieldValue, options: FormatOptions): ValueMatch {
-    this.#requireSearchable();
+    this.requireSearchable();
     return this.valueMatch(value, options);
   }
 
   matchRange(bounds: RangeBounds, options: FormatOptions): ValueMatch {
-    this.#requireSearchable();
+    this.requireSearchable();
     return this.rangeMatch(bounds, options);
   }
 
@@ -200,7 +200,7 @@ export abstract class Field implements FieldType {
     );
   }
 
-  #requireSearchable(): void {
+  protected requireSearchable(): void {
     if (this.searchable) return;
     const lacking = this.family === 'text' ? 'not indexed' : 'not indexed nor has doc values';
     throw illegalArgument(`Cannot search on field [${this.name}] since it is ${lacking}.`);
