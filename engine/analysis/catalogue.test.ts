@@ -37,7 +37,7 @@ it.each([
   [['uppercase', 'reverse'], 'aß𝐛', '𝐛ßA@0'],
   [['cjk_width', 'decimal_digit', 'asciifolding', 'apostrophe'], "ｶﾞＡ ٣𝟗 Æé's", 'ガA@0 39@1 AEe@2'],
   [['german_normalization'], 'Mueller quelle süß', 'Muller@0 quelle@1 suss@2'],
-  [[{ type: 'truncate', length: 2 }], '😀😀😀', '😀😀@0'],
+  [[{ type: 'truncate', length: 3 }], '😀😀😀', '😀😀@0'],
   [[{ type: 'length', min: 2 }, 'unique', { type: 'limit', max_token_count: 2 }], 'a bb bb cc dd', 'bb@1 cc@2'],
   [['keyword_repeat', 'porter_stem', 'remove_duplicates'], 'generalizations sky', 'generalizations@0 gener@0 sky@1'],
   [[{ type: 'keyword_marker', keywords_pattern: 'r.*' }, 'snowball'], 'running trying', 'running@0 tri@1'],

@@ -1,6 +1,7 @@
 import { illegalArgument } from '../../base/errors.ts';
 import type { ObjectReader } from '../../base/object-reader.ts';
 import { normalizingFilter, type TokenFilter, termFilter } from '../components.ts';
+import { nextCharacter } from '../gram-sizes.ts';
 import { lazyLibrary } from '../lazy-library.ts';
 import { WHITESPACE } from '../tokenizers/character-classes.ts';
 import { readWordSet, type WordSet } from '../word-set.ts';
@@ -43,7 +44,8 @@ export const trimFilter = normalizingFilter((term) => {
 export function truncateFilter(options: ObjectReader): TokenFilter {
   const length = options.integer('length') ?? 10;
   if (length < 1) throw options.error('[length] must be greater than zero');
-  const truncate = (term: string): string => [...term.slice(0, length * 2)].slice(0, length).join('');
+  // The length counts UTF-16 units, but a surrogate pair is not cut.
+  const truncate = (term: string): string => term.slice(0, nextCharacter(term, length - 1));
   return {
     filter: (tokens) =>
       tokens.map((token) =>

@@ -1,4 +1,5 @@
 import type { Analyzer } from '../../analysis/analyzer.ts';
+import { nextCharacter } from '../../analysis/gram-sizes.ts';
 import { illegalArgument } from '../../base/errors.ts';
 import { isJsonArray, isJsonObject, type JsonObject, type JsonValue, jsonEntries, parseJson } from '../../base/json.ts';
 import { asString, describeJson, ObjectReader } from '../../base/object-reader.ts';
@@ -143,8 +144,7 @@ export class CompletionField extends Field {
 
   /** A surrogate pair is not cut. */
   #shortened(input: string): string {
-    const length = this.#maxInputLength;
-    return input.slice(0, (input.codePointAt(length - 1) ?? 0) > 0xffff ? length + 1 : length);
+    return input.slice(0, nextCharacter(input, this.#maxInputLength - 1));
   }
 
   #contextsOf(given: JsonObject | undefined, document: JsonValue): CompletionEntry['context'][] {

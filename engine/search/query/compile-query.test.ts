@@ -100,7 +100,7 @@ describe('a graph of synonyms', () => {
   });
 
   test('is a phrase for each path, holes included', () => {
-    const expected = 't:"ny ? cab" t:"ny ? taxi" t:"new york ? cab" t:"new york ? taxi"';
+    const expected = '(t:"ny ? cab" | t:"ny ? taxi" | t:"new york ? cab" | t:"new york ? taxi")';
     expect(describePlan(phrasePlan(tokens, leaves(), 0, false))).toBe(expected);
   });
 
