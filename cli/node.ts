@@ -24,6 +24,7 @@ interface MemberFlags extends NodeFlags, TransportFlags {
   readonly reindexJob?: string;
 }
 
+const FAREWELL_MILLIS = 100;
 const EVERY_INTERFACE = ['0.0.0.0', '::'];
 
 export const nodeCommand = withTransportFlags(withNodeFlags(new Command('node')))
@@ -90,6 +91,8 @@ async function exitWithJob({ context: { cluster, logger, stopping }, stop }: Run
     `the job ${job ? `has ${job.phase}` : 'was deleted'}`,
   );
   await stop();
+  // With no shards to close, the process would be gone before the master had been told.
+  await delay(FAREWELL_MILLIS);
   process.exit(succeeded ? 0 : 1);
 }
 

@@ -191,7 +191,10 @@ export async function scaleOperators(replicas: number) {
 }
 
 async function crash(kubectl, pod: string, processId: number) {
-  // The container's end takes the shell with it, at times before that has reported its success.
-  await kubectl(`exec ${pod} -- sh -c`, `kill -KILL ${processId}`).catch((error) => expect(error.code).toBe(137));
+  const signal = (name) => kubectl(`exec ${pod} -- sh -c`, `kill -${name} ${processId}`);
+  expect(processId).toBeGreaterThan(1);
+  await expect.poll(() => signal(0)).toBe('');
+  // The container's end takes the shell with it, so only the trial above can be relied on to report.
+  await signal('KILL').catch(() => {});
   await kubectl(`delete pod ${pod} --force --grace-period=0 --ignore-not-found --wait=false`);
 }
