@@ -7,13 +7,16 @@ import type { Measurement } from './row.ts';
 /** A load of more bulks than this lasts long enough to be its own average. */
 const MOST_REPEATED_BULKS = 256;
 
-/** Whole loads in turn. The last stays, for the rows that search. */
+/**
+ * Whole loads in turn. The last stays, for the rows that search. Sherd does not go first, since it merges once more
+ * when it has come to rest, and that would fall in the peer's turn.
+ */
 export async function* indexing({ engines, corpora, rounds }: Workload): AsyncIterable<Measurement> {
   for (const corpus of [corpora.dictionary, corpora.logs]) {
     const bulks = await corpus.bulks();
     const passes: number[][] = [];
     for (let turn = 0; turn < (bulks.length > MOST_REPEATED_BULKS ? 1 : rounds); turn++) {
-      const seconds = await takeTurns(engines, turn, async (engine) => {
+      const seconds = await takeTurns(engines, 1, async (engine) => {
         if (turn === 0) await warmIndexing(engine, corpus.index, bulks);
         return load(engine, corpus.index, bulks);
       });

@@ -5,7 +5,7 @@ import { ensureLoaded } from '../workload.ts';
 import type { Row } from './row.ts';
 
 /** The code that every search runs takes longer to warm than any one class is given. */
-const FIRST_WARMING_MILLISECONDS = 30_000;
+const FIRST_WARMING_MILLISECONDS = 20_000;
 
 /** Times one kind of request for each class of queries. */
 export function queryClasses(title: string, requestFor: (index: string, query: Query) => Request): Row {

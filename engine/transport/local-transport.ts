@@ -31,7 +31,8 @@ export class LocalTransport implements Transport {
     if (timeout === undefined && !signal) return deliver({});
     return new Promise((resolve, reject) => {
       signal?.throwIfAborted();
-      const abandoned = new AbortController();
+      // Without a time limit, the caller's own signal says all there is to say.
+      const abandoned = timeout === undefined ? undefined : new AbortController();
       const finish = (): void => {
         timer?.cancel();
         signal?.removeEventListener('abort', abort);
@@ -39,7 +40,7 @@ export class LocalTransport implements Transport {
       const giveUp = (reason: unknown): void => {
         finish();
         reject(reason);
-        abandoned.abort(reason);
+        abandoned?.abort(reason);
       };
       const abort = (): void => giveUp(signal?.reason);
       const expire = (): void => {
@@ -48,7 +49,9 @@ export class LocalTransport implements Transport {
       };
       const timer = timeout === undefined ? undefined : this.#clock.after(timeout, expire);
       signal?.addEventListener('abort', abort);
-      deliver(abandoned).then(resolve, reject).finally(finish);
+      deliver(abandoned ?? { signal })
+        .then(resolve, reject)
+        .finally(finish);
     });
   }
 

@@ -1,3 +1,4 @@
+import type { Disk } from '../../base/disk.ts';
 import type { Settings } from '../../base/setting.ts';
 import { buildMapping } from '../../mapping/build-mapping.ts';
 import { allLive, deleteDocs } from '../../segment/live-docs.ts';
@@ -13,6 +14,8 @@ export function shardRequest(request: SearchRequest): ShardSearchRequest {
 
 interface Options {
   readonly settings?: Settings;
+  /** For a shard of one segment, which is then `/segment`. */
+  readonly disk?: Disk;
   /** By the index of a segment, and of a document in its list. */
   readonly isDeleted?: (segment: number, root: number) => boolean;
 }
@@ -21,11 +24,11 @@ interface Options {
 export function testShard(
   properties,
   segments: readonly object[][],
-  { settings = {}, isDeleted }: Options = {},
+  { settings = {}, disk, isDeleted }: Options = {},
 ): ShardView {
   const mapping = buildMapping({ properties }, settings);
   const views = segments.map((documents, segment) => {
-    const reader = buildSegment(mapping, documents);
+    const reader = buildSegment(mapping, documents, { disk });
     let live: Int32Array | undefined;
     for (let root = 0, doc = 0; doc < reader.docCount; root++, doc = reader.blockEnd(doc)) {
       if (!isDeleted?.(segment, root)) continue;

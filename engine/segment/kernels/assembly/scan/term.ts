@@ -1,11 +1,16 @@
 import { prefixSum, skip, unpack } from '../packing';
 import { CURSOR_ROOM, Cursor, FREQS } from './cursor';
+import { spend } from './host';
 import { read } from './pages';
 
 const CHUNK_SHIFT: i32 = 7;
 const CHUNK_SIZE: i32 = 1 << CHUNK_SHIFT;
 const LONGEST_CHUNK: u32 = 2 + 4 * 128 + 2 * 16;
 const BUFFER_BYTES: u32 = 2048;
+
+/** Long documents have more positions than the count of documents would tell the host. */
+const CHUNKS_PER_REPORT: u32 = 64;
+let chunksLoaded: u32 = 0;
 
 // Further arrays. The first two hold running sums, with the sum of nothing just before them.
 const ENDS: u32 = CURSOR_ROOM + 16;
@@ -91,6 +96,7 @@ export class Term extends Cursor {
   }
 
   private loadChunk(chunk: i32): void {
+    if (++chunksLoaded % CHUNKS_PER_REPORT === 0) spend(CHUNKS_PER_REPORT * CHUNK_SIZE);
     while (++this.chunk < chunk) this.buffered = skip(this.nextChunk());
     const sums = this.base + SUMS;
     const count = min(CHUNK_SIZE, load<i32>(this.base + 4 * this.size, ENDS - 4) - (chunk << CHUNK_SHIFT));
