@@ -18,10 +18,11 @@ export default defineConfig({
           ...shared,
           name: 'default',
           include: ['**/*.test.ts'],
-          exclude: ['node_modules', 'test/e2e', 'test/s3', 'test/console'],
+          exclude: ['node_modules', 'test/e2e', 'test/s3', 'test/console', 'test/installed'],
         },
       },
       { test: { ...shared, name: 'console', include: ['test/console/*.test.ts'] } },
+      { test: { ...shared, name: 'installed', include: ['test/installed/*.test.ts'], testTimeout: 600_000 } },
       { test: { ...shared, name: 's3', include: ['test/s3/*.test.ts'] } },
       {
         test: {

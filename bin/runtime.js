@@ -31,7 +31,9 @@ function hasChangedSince(time, folder) {
 }
 
 function runToEnd(command, args) {
-  const { status, error } = spawnSync(command, args, { cwd: root, stdio: ['ignore', 2, 2] });
+  // An npm that is packing Sherd, or installing it globally, would pass those choices on to this one.
+  const env = { ...process.env, npm_config_dry_run: 'false', npm_config_global: 'false', npm_config_json: 'false' };
+  const { status, error } = spawnSync(command, args, { cwd: root, env, stdio: ['ignore', 2, 2] });
   if (status === 0) return;
   console.error(`sherd: "${command} ${args.join(' ')}" failed${error ? `: ${error.message}` : ''}`);
   process.exit(1);

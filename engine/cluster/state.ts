@@ -141,6 +141,8 @@ export interface StateHeader {
   readonly formatVersion: number;
   readonly persistentSettings: Settings;
   readonly transientSettings: Settings;
+  /** The `cluster.remote.*.credentials` settings. */
+  readonly remoteCredentials?: Settings;
 }
 
 /** Immutable. Whatever a commit leaves alone keeps its identity, on the nodes too, so `===` detects a change. */

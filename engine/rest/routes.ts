@@ -9,9 +9,9 @@ import { bulkRoutes } from './documents/bulk.ts';
 import { getRoutes } from './documents/get.ts';
 import { writeRoutes } from './documents/write.ts';
 import { infoRoutes } from './info.ts';
-import { monitoringRoutes } from './monitoring/routes.ts';
 import { pipelineRoutes } from './ingest/pipelines.ts';
 import { simulateRoutes } from './ingest/simulate.ts';
+import { monitoringRoutes } from './monitoring/routes.ts';
 import { byQueryRoutes } from './reindex/by-query.ts';
 import { liveReindexRoutes } from './reindex/live.ts';
 import { reindexRoutes } from './reindex/reindex.ts';
@@ -21,6 +21,7 @@ import { explainRoutes } from './search/explain.ts';
 import { fieldCapsRoutes } from './search/field-caps.ts';
 import { multiSearchRoutes } from './search/multi-search.ts';
 import { pagingRoutes } from './search/paging.ts';
+import { remoteRoutes } from './search/remote.ts';
 import { searchRoutes } from './search/search.ts';
 import { termVectorRoutes } from './search/term-vectors.ts';
 import { apiKeyRoutes } from './security/api-keys.ts';
@@ -40,6 +41,7 @@ export const routes: readonly Route[] = [
   ...searchRoutes,
   ...multiSearchRoutes,
   ...pagingRoutes,
+  ...remoteRoutes,
   ...adminRoutes,
   ...catRoutes,
   ...asyncSearchRoutes,

@@ -33,6 +33,8 @@ export interface SearchRequest extends HitsRequest {
   /** Whether inner hits give their total as a bare number. */
   readonly totalAsInteger?: boolean;
   readonly profile?: boolean;
+  /** The name by which another cluster knows this one, for its hits' `_index`. */
+  readonly clusterAlias?: string;
   readonly statsGroups?: readonly string[];
 }
 

@@ -19,10 +19,18 @@ export interface WeighOptions {
 /** Takes queries to plans, and plans to the weights that run them over one shard. */
 export class Searcher extends QueryContext {
   readonly shardPosition: number;
+  /** A hit's `_index`. */
+  readonly indexLabel: string;
 
-  constructor(shard: ShardView, request: Omit<ShardSearchRequest, 'request'>, runtime: SearchRuntime) {
+  constructor(
+    shard: ShardView,
+    request: Omit<ShardSearchRequest, 'request'>,
+    runtime: SearchRuntime,
+    clusterAlias?: string,
+  ) {
     super(shard, request, runtime);
     this.shardPosition = request.shardPosition;
+    this.indexLabel = clusterAlias === undefined ? shard.index : `${clusterAlias}:${shard.index}`;
   }
 
   compile(query: Query, nestedPath?: string): Plan {

@@ -17,7 +17,7 @@ export class ShardSearch {
   #sortKeys: readonly SortKey[] | undefined;
 
   constructor(view: ShardView, shardRequest: ShardSearchRequest, runtime: SearchRuntime) {
-    this.searcher = new Searcher(view, shardRequest, runtime);
+    this.searcher = new Searcher(view, shardRequest, runtime, shardRequest.request.clusterAlias);
     this.request = shardRequest.request;
     this.shardRequest = shardRequest;
   }

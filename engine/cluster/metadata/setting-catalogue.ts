@@ -7,6 +7,7 @@ import * as query from '../../search/query/settings.ts';
 import * as search from '../../search/settings.ts';
 import * as shard from '../../shard/settings.ts';
 import * as allocation from '../settings.ts';
+import * as remotes from './remotes.ts';
 import * as serving from './serving-settings.ts';
 import * as metadata from './settings.ts';
 import type { SettingChanges } from './settings-json.ts';
@@ -17,7 +18,18 @@ interface Layer {
   readonly clusterSettings?: readonly Setting<unknown>[];
 }
 
-const LAYERS: readonly Layer[] = [analysis, mapping, query, search, shard, allocation, metadata, serving, slowLog];
+const LAYERS: readonly Layer[] = [
+  analysis,
+  mapping,
+  query,
+  search,
+  shard,
+  allocation,
+  metadata,
+  serving,
+  slowLog,
+  remotes,
+];
 
 /** The settings of one scope. A declared key with a `*` stands for a family whose members users name. */
 class SettingCatalogue {

@@ -9,10 +9,11 @@ import { type ClusterState, type IndexMetadata, settingsOf, withIndex } from '..
 import { blocksOf, checkBlocks, isBlockSetting } from './blocks.ts';
 import { checkDestructive, type OnIndices } from './index-commands.ts';
 import { mappingOf } from './index-mapping.ts';
+import { isRemoteCredential } from './remotes.ts';
 import { resolveIndices } from './resolve.ts';
 import { clusterCatalogue, indexCatalogue } from './setting-catalogue.ts';
 import { lifecycleName } from './settings.ts';
-import { applySettingChanges, type SettingChanges } from './settings-json.ts';
+import { applySettingChanges, filterSettings, type SettingChanges } from './settings-json.ts';
 
 export interface UpdateIndexSettings extends OnIndices {
   readonly changes: SettingChanges;
@@ -75,10 +76,13 @@ export function updateClusterSettings(
   clusterCatalogue.validate(transient);
   const fixed = keys.find((key) => clusterCatalogue.has(key) && clusterCatalogue.mutability(key) !== 'dynamic');
   if (fixed !== undefined) throw illegalArgument(`setting [${fixed}], not dynamically updateable`);
+  const isOpen = (key: string): boolean => !isRemoteCredential(key);
+  const credentials = applySettingChanges(state.remoteCredentials ?? {}, { ...persistent, ...transient });
   const next = {
     ...state,
-    persistentSettings: applySettingChanges(state.persistentSettings, persistent),
-    transientSettings: applySettingChanges(state.transientSettings, transient),
+    persistentSettings: filterSettings(applySettingChanges(state.persistentSettings, persistent), isOpen),
+    transientSettings: filterSettings(applySettingChanges(state.transientSettings, transient), isOpen),
+    remoteCredentials: filterSettings(credentials, isRemoteCredential),
   };
   if (!keys.every(isBlockSetting) && isBlocked(next)) checkBlocks(state, undefined, 'metadata_write');
   return next;

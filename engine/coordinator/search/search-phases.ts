@@ -1,7 +1,8 @@
 import { SherdError } from '../../base/errors.ts';
+import type { JsonObject } from '../../base/json.ts';
 import { defaultKeepAlive } from '../../cluster/metadata/serving-settings.ts';
 import { settingsOf } from '../../cluster/state.ts';
-import { finishSearch, mergeShardResults, mergeStatistics } from '../../search/reduce.ts';
+import { finishSearch, mergeShardResults, mergeStatistics, type Page } from '../../search/reduce.ts';
 import type { SearchRequest } from '../../search/request.ts';
 import type { SearchOutcome, ShardQueryResult } from '../../search/result.ts';
 import { callWhileMember } from '../member-call.ts';
@@ -20,6 +21,12 @@ export interface PhaseOptions extends ScatterOptions {
   readonly held?: ContextTerms;
   /** Called as the query phase starts, and again as each shard finishes it. */
   readonly onProgress?: (progress: SearchProgress) => void;
+  /** Sees what the answer was merged from. The arrays are by shard position. */
+  readonly onFetched?: (
+    queried: readonly (ShardQueryResult | undefined)[],
+    page: Page,
+    fetched: readonly (readonly string[] | undefined)[],
+  ) => void;
 }
 
 export interface SearchProgress {
@@ -32,6 +39,8 @@ export interface SearchProgress {
 export interface SearchResult {
   readonly outcome: SearchOutcome;
   readonly shards: ShardTally;
+  /** The `_clusters` of a search that named a remote. */
+  readonly clusters?: JsonObject;
 }
 
 /** Takes a request through its phases on the given shards. */
@@ -49,14 +58,14 @@ export async function runPhases(
     skipped: all.length - shards.length,
     failures: scatter.failures,
   });
-  const { onProgress } = options;
+  const { onProgress, onFetched, dfs } = options;
   const watch: Watcher<'query'> | undefined =
     onProgress && ((results) => onProgress({ request: input.request, results, shards: tally() }));
   watch?.([]);
   const outcome =
-    shards.length === 1
+    shards.length === 1 && !onFetched
       ? (await scatter.run('queryAndFetch', input, shards, held))[shards[0].position]
-      : await queryThenFetch(node, scatter, input, shards, { held, dfs: options.dfs, watch });
+      : await queryThenFetch(node, scatter, input, shards, { held, dfs, watch, onFetched });
 
   const { failures } = scatter;
   if (!outcome || (failures.length > 0 && failures.length === shards.length)) {
@@ -86,7 +95,12 @@ async function queryThenFetch(
   scatter: Scatter,
   original: PhaseInput,
   shards: readonly SearchShard[],
-  { held, dfs, watch }: { held?: ContextUse; dfs?: boolean; watch?: Watcher<'query'> },
+  {
+    held,
+    dfs,
+    watch,
+    onFetched,
+  }: { held?: ContextUse; watch?: Watcher<'query'> } & Pick<PhaseOptions, 'dfs' | 'onFetched'>,
 ): Promise<SearchOutcome> {
   // The keep-alive matters only if this node dies between two phases.
   const keepAlive = defaultKeepAlive.get(settingsOf(node.cluster.state));
@@ -99,13 +113,16 @@ async function queryThenFetch(
       ? { ...original, statistics: mergeStatistics(statistics.filter((each) => each !== undefined)) }
       : original;
     for (;;) {
-      const page = mergeShardResults(input.request, await scatter.run('query', input, shards, context, watch));
+      const queried = await scatter.run('query', input, shards, context, watch);
+      const page = mergeShardResults(input.request, queried);
       const toFetch = shards
         .map((shard) => ({ ...shard, docs: page.toFetch[shard.position] }))
         .filter(({ docs }) => docs);
       const fetched = await scatter.run('fetch', input, toFetch, held ?? (own && { ...own, step: 'last' }));
       // A copy was lost between the phases. Another may rank differently, so the page is made afresh.
-      if (!toFetch.some((shard) => scatter.canRetry(shard))) return finishSearch(page, fetched);
+      if (toFetch.some((shard) => scatter.canRetry(shard))) continue;
+      onFetched?.(queried, page, fetched);
+      return finishSearch(page, fetched);
     }
   } finally {
     if (own) for (const nodeId of scatter.called) freeInBackground(node, nodeId, own);

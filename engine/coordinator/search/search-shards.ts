@@ -12,6 +12,7 @@ import type { Query } from '../../search/query/query.ts';
 import { anyOf } from '../../search/query/types/bool.ts';
 import type { SearchRequest } from '../../search/request.ts';
 import type { RoutingTraffic } from '../admin/routing-traffic.ts';
+import { namesRemote } from '../remote/remote-names.ts';
 import type { SearchShard } from './actions.ts';
 import { type Preference, preferredNodes } from './preference.ts';
 
@@ -40,6 +41,8 @@ export function resolveShards(
   query?: Query,
 ): ScopedShard[] {
   const { selection, routing, preference } = scope;
+  const remote = selection.expressions.find(namesRemote);
+  if (remote !== undefined) throw illegalArgument(`this request cannot search a remote cluster, but names [${remote}]`);
   const targets = resolveSearch(state, selection, routing, now).sort((a, b) => (a.index.name < b.index.name ? -1 : 1));
   for (const target of targets) for (const value of target.routing ?? []) traffic?.record(target.index.uuid, value);
   const shards = targets.flatMap((target) =>

@@ -1,3 +1,4 @@
+import type { JsonObject } from '../../base/json.ts';
 import { checkBlocks } from '../../cluster/metadata/blocks.ts';
 import { allowPartialResults } from '../../cluster/metadata/serving-settings.ts';
 import { writeBlock } from '../../cluster/metadata/settings.ts';
@@ -17,6 +18,8 @@ import { checkPreference, resolveBoosts, resolveShards, type SearchScope, toSear
 /** A search, and how to carry it out. */
 export interface Search extends SearchScope {
   readonly request: SearchRequest;
+  /** What `request` was parsed from, for a remote cluster. */
+  readonly body?: JsonObject;
   readonly dfs?: boolean;
   readonly allowPartialResults?: boolean;
   /** With more shards than this, those that cannot match are skipped first. */
@@ -32,7 +35,7 @@ export interface HeldSearch {
   readonly after?: HitPosition;
 }
 
-export type SearchWatch = Pick<PhaseOptions, 'signal' | 'onProgress'>;
+export type SearchWatch = Pick<PhaseOptions, 'signal' | 'onProgress' | 'onFetched'>;
 
 const DEFAULT_PRE_FILTER_SHARD_SIZE = 128;
 

@@ -3,6 +3,7 @@ import { isJsonObject, type JsonObject } from '../../base/json.ts';
 import { ObjectReader } from '../../base/object-reader.ts';
 import type { Settings } from '../../base/setting.ts';
 import { matchesAnyWildcard } from '../../base/wildcard.ts';
+import { isRemoteCredential } from '../../cluster/metadata/remotes.ts';
 import { OPEN_AND_CLOSED, selectsAll } from '../../cluster/metadata/resolve.ts';
 import { clusterCatalogue, indexCatalogue } from '../../cluster/metadata/setting-catalogue.ts';
 import {
@@ -126,10 +127,15 @@ function putClusterSettings(request: RestRequest): Operation {
   reader.finish();
   const flat = parseFlatSettings(request);
   const timeouts = parseTimeouts(request);
+  const echo = (changes: typeof persistent): JsonObject =>
+    settingsJson(
+      filterSettings(applySettingChanges({}, changes), (key) => !isRemoteCredential(key)),
+      flat,
+    );
   return async ({ cluster }) => ({
     acknowledged: (await cluster.submit('updateClusterSettings', { persistent, transient }, timeouts)).acknowledged,
-    persistent: settingsJson(applySettingChanges({}, persistent), flat),
-    transient: settingsJson(applySettingChanges({}, transient), flat),
+    persistent: echo(persistent),
+    transient: echo(transient),
   });
 }
 

@@ -36,6 +36,7 @@ export const multiSearchRoutes: readonly Route[] = [
       checkPointInTime({
         ...parseHeader(header, defaults),
         request: parseSearchBody(body, reply, { namedQueryScores }),
+        body,
       }),
     );
     if (searches.length === 0) throw validationFailed('no requests added');

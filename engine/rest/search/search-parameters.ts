@@ -55,12 +55,13 @@ export function readSearch(
   scroll = false,
 ): Search {
   const namedQueryScores = request.boolean('include_named_queries_score');
-  const parsed = parseSearchBody(withUrlParameters(request, body), reply, { scroll, namedQueryScores });
+  const whole = withUrlParameters(request, body);
+  const parsed = parseSearchBody(whole, reply, { scroll, namedQueryScores });
   // No results are cached, so a search always gets what `false` asks for; `true` only permits a cache.
   if (request.boolean('request_cache') && scroll) {
     throw validationFailed('[request_cache] cannot be used in a scroll context');
   }
-  return checkPointInTime({ ...readScope(request), ...readExecution(request), request: parsed });
+  return checkPointInTime({ ...readScope(request), ...readExecution(request), request: parsed, body: whole });
 }
 
 /** `rest_total_hits_as_int` has no way to say "at least", so it needs an exact total or none. */

@@ -1,8 +1,10 @@
 import { SherdError } from '../../base/errors.ts';
 import type { JsonOutputObject, JsonValue } from '../../base/json.ts';
 import type { NodeContext } from '../../coordinator/node-context.ts';
+import { namesRemote } from '../../coordinator/remote/remote-names.ts';
 import { openScroll } from '../../coordinator/search/scroll.ts';
 import { type Search, search } from '../../coordinator/search/search.ts';
+import type { SearchResult } from '../../coordinator/search/search-phases.ts';
 import { tallyJson } from '../../coordinator/search/shard-failures.ts';
 import { parseSearchRequest } from '../../search/parse/search-request.ts';
 import type { ReplyOptions } from '../../search/reduce.ts';
@@ -37,12 +39,17 @@ export const searchRoutes: readonly Route[] = [
       size: 0,
       track_total_hits: true,
     };
-    const given = { ...readScope(request), request: parseSearchRequest(body) };
+    const given = { ...readScope(request), request: parseSearchRequest(body), body };
     return async (node) => {
-      const { outcome, shards } = await asTask(node, request, SEARCH_ACTION, (signal) =>
-        search(node, given, { signal }),
+      const { outcome, shards, clusters } = await asTask(node, request, SEARCH_ACTION, (signal) =>
+        searchAnywhere(node, given, signal),
       );
-      return { count: outcome.total?.value, terminated_early: outcome.terminatedEarly, _shards: tallyJson(shards) };
+      return {
+        count: outcome.total?.value,
+        terminated_early: outcome.terminatedEarly,
+        _shards: tallyJson(shards),
+        _clusters: clusters,
+      };
     };
   }),
 ];
@@ -54,8 +61,15 @@ export async function answerSearch(
   signal: AbortSignal,
 ): Promise<JsonOutputObject> {
   const start = node.clock.elapsed();
-  const result = searchReply(await search(node, given, { signal }), node.clock.elapsed() - start, reply);
+  const result = searchReply(await searchAnywhere(node, given, signal), node.clock.elapsed() - start, reply);
   return given.request.pit ? { pit_id: given.request.pit.id, ...result } : result;
+}
+
+function searchAnywhere(node: NodeContext, given: Search, signal: AbortSignal): Promise<SearchResult> {
+  if (!given.selection.expressions.some(namesRemote)) return search(node, given, { signal });
+  return import('../../coordinator/remote/cross-cluster-search.ts').then(({ searchClusters }) =>
+    searchClusters(node, given, signal),
+  );
 }
 
 /** For the APIs whose body is a query and nothing else. */

@@ -25,7 +25,7 @@ export const STATED_PRIVILEGES: Readonly<Record<RoutePrivilege, readonly string[
     ...onIndices('GET', '_mapping...'),
     ...['* /_search/scroll...', '* /_async_search/...'],
     ...['HEAD /{index}', 'GET,HEAD /{index}/_doc/{id}', '* /{index}/_source/{id}'],
-    ...['* /{index}/_explain/{id}', '* /{index}/_changes'],
+    ...['* /{index}/_explain/{id}', '* /{index}/_changes', '* /{index}/_remote_search'],
     // These select what they read. Every write, by whatever route, needs `write` on the name that it goes to.
     ...['* /{index}/_update_by_query', '* /{index}/_delete_by_query', '* /_reindex'],
   ],

@@ -44,7 +44,7 @@ export function hitRenderer(context: FetchContext): HitRenderer {
     const writer = step(context);
     if (writer) writers.push(writer);
   }
-  const index = `"_index":${JSON.stringify(searcher.shard.index)}`;
+  const index = `"_index":${JSON.stringify(searcher.indexLabel)}`;
   const shard = `"_shard":${JSON.stringify(`[${searcher.shard.index}][${searcher.shard.shard}]`)}`;
   const head = context.request.explain
     ? `{${shard},"_node":${JSON.stringify(searcher.shard.nodeId)},${index}`

@@ -74,6 +74,8 @@ export function parseSourceRequest(json: JsonValue | undefined): FetchRequest['s
   if (enabled !== undefined) return enabled;
   const reader = new ObjectReader(isJsonObject(json) ? json : { includes: json }, '_source');
   const filter = { includes: reader.strings('includes') ?? [], excludes: reader.strings('excludes') ?? [] };
+  // No field here holds vectors, so either choice gives the same source.
+  reader.boolean('exclude_vectors');
   reader.finish();
   return filter.includes.length + filter.excludes.length === 0 || filter;
 }
