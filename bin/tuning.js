@@ -22,8 +22,8 @@ export function tuning(args, env) {
   const unset = Object.entries(sizes).filter(([flag]) => !env.NODE_OPTIONS?.includes(flag));
   return {
     // A bulk's items outlive a collection or two, from which V8 would conclude that all items should be born old.
-    flags: [...unset.map(([flag, size]) => `${flag}=${size}`), '--no-allocation-site-pretenuring'],
+    flags: [...unset.map(([flag, size]) => `${flag}=${size}`), '--no-allocation-site-pretenuring', '--expose-gc'],
     // Left to itself, glibc keeps freed blocks of up to 32 MB, and an idle node stays as large as it was at its busiest.
-    env: { MALLOC_MMAP_THRESHOLD_: String(2 * MEGABYTE), MALLOC_TRIM_THRESHOLD_: String(8 * MEGABYTE), ...env },
+    env: { MALLOC_MMAP_THRESHOLD_: String(MEGABYTE / 8), MALLOC_TRIM_THRESHOLD_: String(MEGABYTE), ...env },
   };
 }

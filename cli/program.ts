@@ -1,5 +1,6 @@
 import { Command } from 'commander';
 import { reasonOf } from '../engine/base/errors.ts';
+import { collectWhenIdle } from '../engine/base/idle-collection.ts';
 import { SHERD_VERSION } from '../engine/base/version.ts';
 import { devCommand } from './dev.ts';
 import { exportCommand } from './export.ts';
@@ -33,6 +34,7 @@ export async function runProgram(): Promise<void> {
   for (const command of COMMANDS) program.addCommand(command);
   try {
     await program.parseAsync();
+    collectWhenIdle();
   } catch (error) {
     console.error(`sherd: ${reasonOf(error)}`);
     process.exit(1);

@@ -56,8 +56,10 @@ it.each(['standard', 'simple', 'whitespace', 'keyword'])('%s gives the same toke
   ];
   const analyzer = builtIn.get(name);
   const buffer = new TokenBuffer();
-  const property = fc.property(fc.array(fc.constantFrom(...pieces), { maxLength: 30, size: 'max' }), (parts) => {
-    const text = parts.join('');
+  const phrases = fc.array(fc.constantFrom(...pieces), { maxLength: 30, size: 'max' });
+  const property = fc.property(phrases, fc.oneof(fc.constant(0), fc.integer({ min: 470, max: 512 })), (parts, lead) => {
+    // The lead puts the end of the scanner's first window among the pieces.
+    const text = 'Words '.repeat(100).slice(0, lead) + parts.join('');
     const bytes = Buffer.from(`a${text}a`);
     analyzer.analyze(bytes, 1, bytes.length - 1, buffer);
     const scanned = Array.from({ length: buffer.count }, (_, index) => [

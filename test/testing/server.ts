@@ -17,8 +17,12 @@ export function scratchFolder() {
 }
 
 /** Runs `sherd` with these arguments until it logs that it is ready. Rejects with its output if it exits first. */
-export async function startSherd(...args: string[]) {
-  const child = spawn(process.execPath, [MAIN, ...args], { stdio: ['ignore', 'pipe', 'pipe'] });
+export function startSherd(...args: string[]) {
+  return startProgram(MAIN, ...args);
+}
+
+export async function startProgram(program: string, ...args: string[]) {
+  const child = spawn(process.execPath, [program, ...args], { stdio: ['ignore', 'pipe', 'pipe'] });
   const exited = once(child, 'close');
   const output: string[] = [];
   const ready = Promise.withResolvers<string>();

@@ -12,9 +12,10 @@ import { parseUpdate } from './update-body.ts';
 
 const ACTIONS = ['create', 'delete', 'index', 'update'] as const;
 
-/** No step of the work on a slice of this size holds the main thread for long. */
-const SLICE_ITEMS = 10_000;
-const SLICE_BYTES = 8 * 2 ** 20;
+export interface SliceSize {
+  readonly items: number;
+  readonly bytes: number;
+}
 
 /** What the URL gives to the items that do not say otherwise. */
 export interface BulkDefaults {
@@ -60,20 +61,20 @@ interface ActionLine {
  * Yields the items of a bulk body, a slice at a time. Documents are not parsed here, only cut out. An action line that
  * cannot be read fails the whole request, since nothing then tells which of the following lines are documents.
  */
-export function* bulkSlices(body: Buffer, defaults: BulkDefaults, nextId: () => string): Generator<ParsedItem[]> {
+export function* bulkSlices(body: Buffer, defaults: BulkDefaults, nextId: () => string, size: SliceSize): Generator<ParsedItem[]> {
   const lines = new Lines(body);
   const actions = new ActionLines(lines, defaults);
   for (;;) {
-    const slice = readSlice(lines, actions, nextId);
+    const slice = readSlice(lines, actions, nextId, size);
     if (slice.length === 0) return;
     yield slice;
   }
 }
 
-function readSlice(lines: Lines, actions: ActionLines, nextId: () => string): ParsedItem[] {
+function readSlice(lines: Lines, actions: ActionLines, nextId: () => string, size: SliceSize): ParsedItem[] {
   const items: ParsedItem[] = [];
-  const limit = lines.end + SLICE_BYTES;
-  while (items.length < SLICE_ITEMS && lines.end < limit && lines.nextFilled()) {
+  const limit = lines.end + size.bytes;
+  while (items.length < size.items && lines.end < limit && lines.nextFilled()) {
     const line = actions.read();
     if (line.index === undefined) throw validationFailed(`index is missing on line [${lines.number}]`);
     const document = line.action === 'delete' || !lines.nextFilled() ? undefined : lines.bytes();

@@ -189,3 +189,18 @@ test('a full search queue answers 429, and an aborted search leaves it', async (
   expect(await queued[999]).toMatchObject([{ error: { type: 'task_cancelled_exception' } }]);
   expect(await node.run(node.pool.search('query', targets))).toMatchObject([{ value: { total: 0 } }]);
 });
+
+test('a large batch finds each id that older segments hold, whatever its ids have in common', async () => {
+  const node = await TestNode.withPrimary({ mapping, settings: manual });
+  const batch = (prefix) => Array.from({ length: 100 }, (_, n) => index(`${prefix}${n}`, { n }));
+  const updatedBy = async (items) => {
+    const results = await node.run(node.send(items));
+    await node.run(node.primary.refresh());
+    return results.filter(({ result }) => result === 'updated').length;
+  };
+  for (const prefix of ['a', 'b1', 'é', '😀']) expect(await updatedBy(batch(prefix))).toBe(0);
+  expect(await updatedBy(batch('a1'))).toBe(10);
+  expect(await updatedBy(batch('b'))).toBe(10);
+  expect(await updatedBy(batch('😀'))).toBe(100);
+  expect(await updatedBy([...batch('c'), index('é7', {})])).toBe(1);
+});

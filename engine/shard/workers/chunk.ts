@@ -17,7 +17,7 @@ export const IS_NEW = 2;
 // its worker, where enough of them make V8 collect the whole heap.
 export const SHARED_BYTES = 2 ** 20;
 const SMALLEST_SHARED_BYTES = 32 * 1024;
-const MAX_SHARED = 24;
+const MAX_SHARED = 16;
 const spares: SharedArrayBuffer[] = [];
 let sharedCount = 0;
 
