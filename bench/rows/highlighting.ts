@@ -11,7 +11,7 @@ import type { Measurement } from './row.ts';
 /** Each source needs an index of its own, so short documents are this many megabytes from the start of the dictionary. */
 const SHORT_BULKS = 16;
 const SHORT_QUERIES = 200;
-const LONG_QUERIES = 24;
+const LONG_QUERIES = 32;
 
 /** Below this share of hits with equal fragments, the engines cannot be said to do the same work. */
 const LEAST_AGREEMENT = 0.95;

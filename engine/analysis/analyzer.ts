@@ -49,6 +49,11 @@ export class Analyzer {
     this.#scanner = scannable ? tokenizer.component.scanner?.(filters.length > 0) : undefined;
   }
 
+  /** Whether each term is a stretch of the text without a space, at most lowercased. */
+  get keepsWords(): boolean {
+    return this.#scanner !== undefined;
+  }
+
   /** Replaces the buffer's content with the tokens of valid UTF-8 text. This is the way for indexing. */
   analyze(bytes: Buffer, start: number, end: number, into: TokenBuffer): void {
     into.clear();

@@ -8,6 +8,8 @@ const PIECES = [
     'Fox',
     'dog',
     'foxes',
+    '_',
+    'É',
     'the',
     'é',
     '😀',
@@ -22,13 +24,25 @@ const PIECES = [
   ],
   ...[' ', ' ', ' ', ' ', '  ', '\n', '. ', '! ', '.', '-', '/', '"', '\\', '\u0000', '\u0301', '\u2029'],
 ];
-const QUERIES = ['fox', 'fox dog 狐', '"fox dog"', '"dog fox"~2', 'f* em', 'amp b x', '*o*'];
+const QUERIES = ['fox', 'fox dog 狐', 'fox é', '"fox dog"', '"dog fox"~2', 'f* em', 'amp b x', '*o*'];
 
-const text = fc.array(fc.constantFrom(...PIECES), { maxLength: 80, size: 'max' }).map((pieces) => pieces.join(''));
+/** Some are long enough to be searched for their terms, and not analysed whole. */
+const text = fc
+  .tuple(fc.array(fc.constantFrom(...PIECES), { maxLength: 80, size: 'max' }), fc.constantFrom(0, 0, 60))
+  .map(([pieces, filler]) => pieces.join('') + ' Foxing words of no interest at all.'.repeat(filler));
 
 const scenario = fc.record({
   values: fc.array(text, { minLength: 1, maxLength: 3 }),
-  analyzer: fc.constantFrom('standard', 'english', 'trigram', 'shingled', 'stripped', 'whitespace'),
+  analyzer: fc.constantFrom(
+    'standard',
+    'standard',
+    'simple',
+    'english',
+    'trigram',
+    'shingled',
+    'stripped',
+    'whitespace',
+  ),
   query: fc.constantFrom(...QUERIES),
   options: fc.record(
     {

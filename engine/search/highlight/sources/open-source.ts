@@ -7,9 +7,17 @@ import type { FieldHighlight, OffsetSource } from '../request.ts';
 import type { Targets } from '../targets.ts';
 import type { Text } from '../text.ts';
 import { AnalysedTokens, analyseValues } from './analysis-source.ts';
-import { postingsSource } from './postings-source.ts';
+import { postingsFinder } from './postings-source.ts';
+import { spotTokens } from './spotted-tokens.ts';
+import { storedTokens } from './stored-tokens.ts';
 import { type FieldTokens, NO_TOKENS } from './token-source.ts';
 import { vectorTokens } from './vector-source.ts';
+
+/** A shorter text is analysed sooner than its terms are found in the postings. */
+const MIN_SPOTTED_LENGTH = 2048;
+
+const hasPositions = ({ indexOptions }: FieldType): boolean =>
+  indexOptions === 'positions' || indexOptions === 'offsets';
 
 export interface TokenSource {
   /** No token that starts after this offset is seen. */
@@ -27,8 +35,10 @@ export function openSource(
   const { guard } = context.searcher;
   const limit = Number.POSITIVE_INFINITY;
   switch (chooseSource(field, targets, options, context.scope)) {
-    case 'postings':
-      return { limit, tokensOf: postingsSource(field.name, targets, guard) };
+    case 'postings': {
+      const find = postingsFinder(field.name, targets, guard);
+      return { limit, tokensOf: (hit) => storedTokens(hit, field.name, find(hit)) };
+    }
     case 'vectors':
       return { limit, tokensOf: (hit) => vectorTokens(hit, field.name, targets, guard) };
     default:
@@ -39,11 +49,11 @@ export function openSource(
 function chooseSource(
   field: FieldType,
   targets: Targets,
-  { type, experimental }: FieldHighlight,
+  { experimental }: FieldHighlight,
   scope: string | undefined,
 ): OffsetSource {
   const has = { postings: field.indexOptions === 'offsets', vectors: field.termVector?.offsets, analyze: true };
-  const named = type === 'fvh' ? 'vectors' : experimental?.hitSource;
+  const named = experimental?.hitSource;
   if (named !== undefined && !has[named]) {
     const need = named === 'postings' ? '[index_options: offsets]' : 'a [term_vector] with offsets';
     throw illegalArgument(`cannot take hits from the [${named}] of the field [${field.name}], which lacks ${need}`);
@@ -51,17 +61,26 @@ function chooseSource(
   // The tokens of a nested field are stored with its own documents, and not with the hit.
   if (field.nestedPath !== scope) return 'analyze';
   if (named !== undefined) return named;
-  // A pattern meets far fewer terms in one vector than in the dictionary.
-  if (has.vectors && (!has.postings || targets.patterns.length > 0)) return 'vectors';
-  return has.postings ? 'postings' : 'analyze';
+  if (!has.postings && !has.vectors) return 'analyze';
+  // Both share one offset table. A term is found sooner in the postings, and a pattern meets fewer terms in one vector.
+  return has.vectors && (targets.patterns.length > 0 || !hasPositions(field)) ? 'vectors' : 'postings';
 }
 
 function analysisSource(
-  { name, analyzers, positionGap }: FieldType,
+  field: FieldType,
   targets: Targets,
-  { maxAnalyzedOffset }: FieldHighlight,
-  { searcher }: FetchContext,
+  { maxAnalyzedOffset, type }: FieldHighlight,
+  { searcher, scope }: FetchContext,
 ): TokenSource {
+  const { name, analyzers, positionGap } = field;
+  // The plain highlighter needs every token anyway.
+  const canSpot =
+    analyzers?.index.keepsWords &&
+    hasPositions(field) &&
+    field.nestedPath === scope &&
+    targets.patterns.length === 0 &&
+    type !== 'plain';
+  const find = canSpot ? postingsFinder(name, targets, searcher.guard) : undefined;
   const allowed = MAX_ANALYZED_OFFSET.get(searcher.settings);
   const limit = maxAnalyzedOffset === -1 ? allowed : (maxAnalyzedOffset ?? Number.POSITIVE_INFINITY);
   return {
@@ -75,7 +94,11 @@ function analysisSource(
           `The length [${length}] of field [${name}] in doc[${hit.stored().id}]/index[${searcher.shard.index}] exceeds the [${MAX_ANALYZED_OFFSET.key}] limit [${allowed}]. To avoid this error, set the query parameter [max_analyzed_offset] to a value less than index setting [${allowed}] and this will tolerate long field values by truncating them.`,
         );
       }
-      return new AnalysedTokens(analyseValues(analyzers.index, values, positionGap, limit), targets, searcher.guard);
+      const analyse = () => analyseValues(analyzers.index, values, positionGap, limit);
+      // A document from before the field was added to the mapping is not in its postings.
+      const found = find && length >= MIN_SPOTTED_LENGTH && length <= limit ? find(hit) : [];
+      const locate = found.length > 0 && spotTokens(found, analyzers.index, values);
+      return locate ? { found, locate, spans: analyse } : new AnalysedTokens(analyse(), targets, searcher.guard);
     },
   };
 }

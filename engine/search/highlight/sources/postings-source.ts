@@ -7,8 +7,7 @@ import type { Guard } from '../../guard.ts';
 import type { Term } from '../../plan.ts';
 import { TermScan } from '../../term-scan.ts';
 import type { Targets } from '../targets.ts';
-import { storedTokens } from './stored-tokens.ts';
-import { addFound, type FieldTokens, NO_TOKENS, type Occurrences } from './token-source.ts';
+import { addFound, type FieldTokens, type Occurrences } from './token-source.ts';
 
 /** A term of a segment that a target stands for. */
 interface Entry {
@@ -21,11 +20,11 @@ interface Entry {
 const MAX_KEPT_ENTRIES = 1 << 14;
 
 /** Finds targets in a field's postings. */
-export function postingsSource(field: string, targets: Targets, guard: Guard): (hit: Hit) => FieldTokens {
+export function postingsFinder(field: string, targets: Targets, guard: Guard): (hit: Hit) => FieldTokens['found'] {
   const segments = new Map<FieldTerms, { postings?: PostingsCursor; entries?: Entry[] }>();
   return (hit) => {
     const terms = hit.segment.reader.terms(field);
-    if (!terms) return NO_TOKENS;
+    if (!terms) return [];
     const known = segments.getOrInsert(terms, {});
     const found: Occurrences[][] = [];
     const probe = ({ id, term, info }: Entry): void => {
@@ -47,7 +46,7 @@ export function postingsSource(field: string, targets: Targets, guard: Guard): (
       });
       if (entries.length <= MAX_KEPT_ENTRIES) known.entries = entries;
     }
-    return storedTokens(hit, field, found);
+    return found;
   };
 }
 
