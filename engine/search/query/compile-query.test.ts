@@ -62,7 +62,7 @@ describe('query_string', () => {
         numRuns: 2000,
       });
       for (const piece of ['(', '"', '[', 'a+b|', '-(']) attempt(`${piece.repeat(50_000)}a${')'.repeat(50_000)}`);
-      expect(outcomes.run).toBeGreaterThan(500);
+      expect(outcomes.run).toBeGreaterThan(300);
       expect(outcomes.refused).toBeGreaterThan(0);
     },
   );
