@@ -12,6 +12,16 @@ export interface Codec {
   read(file: PageReader, address: number, end: number, from: number, to: number): Buffer;
 }
 
+/** The block whose dictionary the kernel holds. The hits of a page sorted by time, or of a scroll, often share one. */
+let inKernel: { readonly file: PageReader; readonly address: number } | undefined;
+
+function loadDictionary(file: PageReader, address: number): void {
+  if (inKernel?.file === file && inKernel.address === address) return;
+  inKernel = undefined;
+  file.copy(address, DICTIONARY.length, DICTIONARY, 0);
+  inKernel = { file, address };
+}
+
 /**
  * The block's first 32 KB stay as they are, and are the dictionary of every frame of 4 KB that follows. So it compresses
  * like a large block, and a hit inflates only one frame, up to its own last byte.
@@ -24,6 +34,7 @@ const lz4: Codec = {
     const origin = out.length;
     out.append(plain, 0, Math.min(length, DICTIONARY.length));
     if (length <= DICTIONARY.length) return;
+    inKernel = undefined;
     plain.copy(DICTIONARY);
     indexDictionary();
     const bounds = [DICTIONARY.length];
@@ -36,7 +47,7 @@ const lz4: Codec = {
   read(file, address, end, from, to) {
     if (to <= DICTIONARY.length) return file.read(address + from, to - from);
     const plain = Buffer.allocUnsafe(to - from);
-    file.copy(address, DICTIONARY.length, DICTIONARY, 0);
+    loadDictionary(file, address);
     if (from < DICTIONARY.length) DICTIONARY.copy(plain, 0, from);
     let frame = Math.floor(Math.max(0, from - DICTIONARY.length) / FRAME.length);
     for (let start = DICTIONARY.length + frame * FRAME.length; start < to; start += FRAME.length, frame++) {
