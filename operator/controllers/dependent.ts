@@ -3,7 +3,7 @@ import type { ClusterState } from '../../engine/cluster/state.ts';
 import type { Definition, Resource } from '../api/definition.ts';
 import type { CommonStatus } from '../api/fields.ts';
 import { INDEX_ALIASES } from '../api/index-alias.ts';
-import { SEARCH_CLUSTERS } from '../api/search-cluster.ts';
+import { SEARCH_CLUSTERS, type SearchCluster } from '../api/search-cluster.ts';
 import { SEARCH_INDICES } from '../api/search-index.ts';
 import type { Kind, Name } from '../kube/kinds.ts';
 import type { Objects } from '../kube/objects.ts';
@@ -53,7 +53,7 @@ export function dependentController<T extends Dependent>(rules: DependentRules<T
       await setFinalizer(objects, definition, resource, cleanUp !== undefined);
       if (master) return rules.reconcile(resource, master, context);
       // A new leader has its masters in office within moments, and says so. No status need flicker meanwhile.
-      if (exists && cluster.status?.phase === 'Ready') return undefined;
+      if (exists && hadMaster(cluster)) return undefined;
       throw waitingFor(name, exists ? 'has no master yet' : 'does not exist');
     },
   };
@@ -80,6 +80,13 @@ export function checkNameIsFree(state: ClusterState, objects: Objects, { kind }:
   const holder = NAME_OWNERS.find((owner) => owner.kind !== kind && owner.kind === state.declarations.get(name)?.kind);
   if (holder && siblingOf(objects, resource, holder, name))
     throw new Blocked('NameTaken', `the name [${name}] belongs to ${holder.kind} ${name}`);
+}
+
+function hadMaster({ status }: SearchCluster): boolean {
+  return (
+    status?.conditions?.some(({ type, status }) => ['Ready', 'Progressing'].includes(type) && status === 'True') ??
+    false
+  );
 }
 
 function waitingFor({ name }: Name, problem: string): Blocked {
