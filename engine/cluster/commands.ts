@@ -17,6 +17,7 @@ import {
   putIndexTemplate,
   putLegacyTemplate,
 } from './metadata/template-commands.ts';
+import { deleteTrainedModel, putTrainedModel } from './metadata/trained-models.ts';
 import { updateAliases } from './metadata/update-aliases.ts';
 import { putDynamicMapping, putMapping } from './metadata/update-mapping.ts';
 import { setIndexBlock, updateClusterSettings, updateIndexSettings } from './metadata/update-settings.ts';
@@ -68,6 +69,8 @@ const COMMANDS = {
   deleteScript,
   putPipeline,
   deletePipelines,
+  putTrainedModel,
+  deleteTrainedModel,
   createApiKey,
   invalidateApiKeys,
   startReindex,

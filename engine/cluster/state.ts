@@ -10,6 +10,7 @@ import type {
   StoredPipeline,
   StoredPolicy,
   StoredScript,
+  TrainedModel,
 } from './metadata/entries.ts';
 import type { Cutover, ReindexJob } from './reindex/job.ts';
 import type { IndexRouting } from './routing.ts';
@@ -112,6 +113,7 @@ const EMPTY_COLLECTIONS = {
   policies: collection<StoredPolicy>(),
   scripts: collection<StoredScript>(),
   pipelines: collection<StoredPipeline>(),
+  trainedModels: collection<TrainedModel>(),
   /** By the name that it owns: what the operator remembers of a resource. The engine only carries these. */
   declarations: collection<{ readonly kind: string }>(),
   /** By key id. */

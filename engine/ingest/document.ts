@@ -6,6 +6,7 @@ import { readDocument, writeJson } from '../script/json-values.ts';
 import { ScriptDate } from '../script/library/date-time.ts';
 import { ScriptList } from '../script/library/list.ts';
 import { ScriptMap } from '../script/library/map.ts';
+import { memberOf } from '../script/members.ts';
 import { allowForInput, startRun } from '../script/runtime/budget.ts';
 import { display, ScriptObject, typeName, type Value } from '../script/runtime/values.ts';
 
@@ -117,12 +118,6 @@ export class IngestDocument {
     if (rest.length > 0 && first === '_ingest') return [this.ingest, rest];
     return [this.fields, rest.length > 0 && first === '_source' ? rest : [first, ...rest]];
   }
-}
-
-/** A key of an object, or a place in a list. */
-export function memberOf(parent: Value | undefined, key: string): Value | undefined {
-  if (parent instanceof ScriptMap) return parent.has(key) ? parent.at(key) : undefined;
-  return parent instanceof ScriptList && /^\d+$/.test(key) ? parent.items[Number(key)] : undefined;
 }
 
 /** A source that named its own `_index` would otherwise choose where it is written. */

@@ -15,6 +15,9 @@ import { monitoringRoutes } from './monitoring/routes.ts';
 import { byQueryRoutes } from './reindex/by-query.ts';
 import { liveReindexRoutes } from './reindex/live.ts';
 import { reindexRoutes } from './reindex/reindex.ts';
+import { rankEvalRoutes } from './relevance/rank-eval.ts';
+import { searchTemplateRoutes } from './relevance/search-templates.ts';
+import { trainedModelRoutes } from './relevance/trained-models.ts';
 import type { Route } from './route.ts';
 import { asyncSearchRoutes } from './search/async-search.ts';
 import { explainRoutes } from './search/explain.ts';
@@ -40,6 +43,9 @@ export const routes: readonly Route[] = [
   ...getRoutes,
   ...searchRoutes,
   ...multiSearchRoutes,
+  ...searchTemplateRoutes,
+  ...rankEvalRoutes,
+  ...trainedModelRoutes,
   ...pagingRoutes,
   ...remoteRoutes,
   ...adminRoutes,

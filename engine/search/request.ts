@@ -6,6 +6,7 @@ import type { Aggregations } from './aggregations/aggregation.ts';
 import type { Ruler } from './geo/distance.ts';
 import type { FieldHighlight } from './highlight/request.ts';
 import type { Query } from './query/query.ts';
+import type { Feature } from './relevance/features.ts';
 import type { Suggester } from './suggest/suggester.ts';
 
 /** Everything in this file is plain data. */
@@ -134,6 +135,15 @@ export type Rescorer = { readonly windowSize?: number } & (
       readonly scoreMode: 'total' | 'multiply' | 'avg' | 'max' | 'min';
     }
   | { readonly kind: 'script'; readonly script: Script }
+  | {
+      readonly kind: 'model';
+      readonly modelId: string;
+      /** JSON text. */
+      readonly params: string;
+      /** This and the packed `definition` are empty until the coordinator has looked the model up. */
+      readonly features: readonly Feature[];
+      readonly definition: string;
+    }
 );
 
 export interface Slice {

@@ -1,7 +1,8 @@
 import { scoreScript } from '../script/search-scripts.ts';
 import type { Ranking } from './collect/collector.ts';
-import { type Explanation, explained } from './explanation.ts';
+import { type Explanation, explained, unmatched } from './explanation.ts';
 import type { Plan } from './plan.ts';
+import { modelOf } from './relevance/packed-model.ts';
 import type { Rescorer } from './request.ts';
 import { MISS } from './scorers/batch.ts';
 import { scoreReader } from './scorers/scorer.ts';
@@ -39,7 +40,9 @@ export function rescore(search: ShardSearch, ranking: Ranking, wanted: number, r
     const pass =
       rescorer.kind === 'query'
         ? queryPass(rescorer, search.rescorePlans[index], searcher)
-        : scriptPass(rescorer, searcher);
+        : rescorer.kind === 'script'
+          ? scriptPass(rescorer, searcher)
+          : modelPass(rescorer, searcher);
     const window = hits.slice(0, rescorer.windowSize ?? DEFAULT_RESCORE_WINDOW).sort((a, b) => a.doc - b.doc);
     for (const hit of hits.slice(window.length)) hit.score = pass.beyond(hit.score);
     for (const [segment, own] of Map.groupBy(window, (hit) => searcher.segmentOf(hit.doc))) {
@@ -113,5 +116,36 @@ function scriptPass({ script }: Rescorer & { kind: 'script' }, searcher: Searche
       inWindow
         ? explained(Math.fround(open(segment)(doc, before.value)), 'rescored by script, from:', [before])
         : before,
+  };
+}
+
+function modelPass({ modelId, features, definition }: Rescorer & { kind: 'model' }, searcher: Searcher): Pass {
+  const names = features.map(({ name }) => name);
+  const model = modelOf(definition, names);
+  const weights = features.map(({ query }) => searcher.weigh(searcher.compile(query), true));
+  const values = new Float64Array(features.length);
+  const open = (segment: SearchSegment): ((doc: number) => number) => {
+    const readers = weights.map((weight) => scoreReader(weight.scorer(segment)));
+    return (doc) => {
+      readers.forEach((scoreOf, place) => {
+        const score = scoreOf(doc);
+        values[place] = score === MISS ? Number.NaN : Math.fround(score);
+      });
+      return model(values);
+    };
+  };
+  return {
+    open,
+    // A model's scores compare with no others. Its window holds the whole page, so these hits are never shown.
+    beyond: () => Number.NEGATIVE_INFINITY,
+    explain(segment, doc) {
+      const score = Math.fround(open(segment)(doc));
+      const details = names.map((name, place) =>
+        Number.isNaN(values[place])
+          ? unmatched(`feature [${name}] is missing`)
+          : explained(values[place], `feature value for [${name}]`),
+      );
+      return explained(score, `rescored by the model [${modelId}], from:`, details);
+    },
   };
 }

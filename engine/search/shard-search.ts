@@ -54,11 +54,13 @@ export class ShardSearch {
     return this.#postFilter;
   }
 
-  /** One for each rescorer; that of a script rescorer matches everything. */
+  /** One for each rescorer; that of a script rescorer matches everything, and that of a model has a clause a feature. */
   get rescorePlans(): readonly Plan[] {
-    this.#rescorePlans ??= (this.request.rescore ?? []).map((rescorer) =>
-      rescorer.kind === 'query' ? this.searcher.compile(rescorer.query) : ALL,
-    );
+    this.#rescorePlans ??= (this.request.rescore ?? []).map((rescorer) => {
+      if (rescorer.kind === 'query') return this.searcher.compile(rescorer.query);
+      if (rescorer.kind === 'script') return ALL;
+      return bool({ should: rescorer.features.map(({ query }) => this.searcher.compile(query)) });
+    });
     return this.#rescorePlans;
   }
 

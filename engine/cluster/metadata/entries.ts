@@ -65,6 +65,16 @@ export interface StoredPipeline {
   readonly version?: number;
 }
 
+export interface TrainedModel {
+  /** JSON text of what only describes it, such as its tags. */
+  readonly labels: string;
+  /** JSON text of the feature extractors. */
+  readonly inferenceConfig: string;
+  /** JSON, gzipped, in base64. */
+  readonly definition: string;
+  readonly createdAt: number;
+}
+
 export interface Rollover {
   /** The alias or data stream that moved on. */
   readonly target: string;

@@ -1,13 +1,17 @@
 import { illegalArgument, SherdError, validationFailed } from '../../base/errors.ts';
 import { ownValue } from '../../base/json.ts';
 import { checkScript } from '../../script/compile-cache.ts';
+import { JsonTemplate } from '../../script/mustache/json-template.ts';
 import { type ClusterState, settingsOf, withEntry, withoutEntry } from '../state.ts';
 import { checkBlocks } from './blocks.ts';
 import type { StoredScript } from './entries.ts';
 import { maxScriptBytes } from './settings.ts';
 
 /** Each throws unless the source compiles. */
-const LANGUAGES: Readonly<Record<string, (source: string) => void>> = { painless: checkScript };
+const LANGUAGES: Readonly<Record<string, (source: string) => void>> = {
+  painless: checkScript,
+  mustache: (source) => new JsonTemplate(source),
+};
 
 const MAX_ID_BYTES = 512;
 

@@ -9,6 +9,7 @@ const COLLECTIONS = [
   'policies',
   'scripts',
   'pipelines',
+  'trainedModels',
 ] as const satisfies readonly CollectionName[];
 
 export type GlobalState = Pick<ClusterState, 'persistentSettings' | (typeof COLLECTIONS)[number]>;

@@ -3,10 +3,11 @@ import type { ObjectReader } from '../../base/object-reader.ts';
 import { numberValue } from '../../script/json-values.ts';
 import { ScriptList } from '../../script/library/list.ts';
 import { ScriptMap } from '../../script/library/map.ts';
+import { type Escape, escapeJson } from '../../script/mustache/template.ts';
 import type { Value } from '../../script/runtime/values.ts';
 import type { IngestDocument } from '../document.ts';
 import type { ProcessorType } from '../processor.ts';
-import { compileTemplate, type Escape, escapeJson } from '../template.ts';
+import { compileTemplate } from '../template.ts';
 
 type Maker = (document: IngestDocument) => Value;
 

@@ -2,13 +2,15 @@ import { illegalArgument, validationFailed } from '../../base/errors.ts';
 import { isJsonObject, type JsonObject, type JsonOutputObject, parseJson } from '../../base/json.ts';
 import { describeJson, ObjectReader } from '../../base/object-reader.ts';
 import { splitList } from '../../base/setting.ts';
+import type { ClusterState } from '../../cluster/state.ts';
 import { parsePreference } from '../../coordinator/search/preference.ts';
 import type { Search } from '../../coordinator/search/search.ts';
 import { errorReply } from '../error-reply.ts';
 import { parseWildcardStates } from '../index-selection.ts';
 import { Lines } from '../lines.ts';
 import { asTask } from '../request-task.ts';
-import { type Route, route } from '../route.ts';
+import type { RestRequest } from '../rest-request.ts';
+import { type Operation, type Route, route } from '../route.ts';
 import { answerSearch } from './search.ts';
 import {
   checkPointInTime,
@@ -25,41 +27,56 @@ type Header = Omit<Search, 'request'>;
 const DEFAULT_CONCURRENCY = 8;
 
 export const multiSearchRoutes: readonly Route[] = [
-  route(['GET', 'POST'], ['/_msearch', '/{index}/_msearch'], (request) => {
-    readShardConcurrency(request);
-    const reply = readReplyOptions(request);
-    const defaults = { ...readScope(request), ...readExecution(request) };
-    const namedQueryScores = request.boolean('include_named_queries_score');
-    const concurrency = request.integer('max_concurrent_searches') ?? DEFAULT_CONCURRENCY;
-    if (concurrency < 1) throw illegalArgument('maxConcurrentSearchRequests must be positive');
-    const searches = Array.from(headersAndBodies(request.requiredBytes()), ([header, body]) =>
-      checkPointInTime({
-        ...parseHeader(header, defaults),
-        request: parseSearchBody(body, reply, { namedQueryScores }),
-        body,
-      }),
-    );
-    if (searches.length === 0) throw validationFailed('no requests added');
-
-    return (node) =>
-      asTask(node, request, 'indices:data/read/msearch', async (signal) => {
-        const start = node.clock.elapsed();
-        const responses: JsonOutputObject[] = [];
-        const queue = searches.entries();
-        const drain = async (): Promise<void> => {
-          for (const [place, given] of queue) {
-            signal.throwIfAborted();
-            responses[place] = await answerSearch(node, given, reply, signal).then(
-              (answer) => ({ ...answer, status: 200 }),
-              (error) => errorReply(error),
-            );
-          }
-        };
-        await Promise.all(Array.from({ length: Math.min(concurrency, searches.length) }, drain));
-        return { took: Math.round(node.clock.elapsed() - start), responses };
-      });
-  }),
+  route(['GET', 'POST'], ['/_msearch', '/{index}/_msearch'], (request) =>
+    parseMultiSearch(request, 'indices:data/read/msearch', (line, toSearch) => {
+      const search = toSearch(line);
+      return () => search;
+    }),
+  ),
 ];
+
+/** What `parseLine` throws fails the request. What its result throws fails only that search. */
+export function parseMultiSearch(
+  request: RestRequest,
+  action: string,
+  parseLine: (line: JsonObject, toSearch: (body: JsonObject) => Search) => (state: ClusterState) => Search,
+): Operation {
+  readShardConcurrency(request);
+  const reply = readReplyOptions(request);
+  const defaults = { ...readScope(request), ...readExecution(request) };
+  const namedQueryScores = request.boolean('include_named_queries_score');
+  const concurrency = request.integer('max_concurrent_searches') ?? DEFAULT_CONCURRENCY;
+  if (concurrency < 1) throw illegalArgument('maxConcurrentSearchRequests must be positive');
+  const searches = Array.from(headersAndBodies(request.requiredBytes()), ([headerLine, line]) => {
+    const header = parseHeader(headerLine, defaults);
+    return parseLine(line, (body) =>
+      checkPointInTime({ ...header, request: parseSearchBody(body, reply, { namedQueryScores }), body }),
+    );
+  });
+  if (searches.length === 0) throw validationFailed('no requests added');
+
+  return (node) =>
+    asTask(node, request, action, async (signal) => {
+      const start = node.clock.elapsed();
+      const responses: JsonOutputObject[] = [];
+      const queue = searches.entries();
+      const drain = async (): Promise<void> => {
+        for (const [place, searchIn] of queue) {
+          signal.throwIfAborted();
+          try {
+            responses[place] = {
+              ...(await answerSearch(node, searchIn(node.cluster.state), reply, signal)),
+              status: 200,
+            };
+          } catch (error) {
+            responses[place] = errorReply(error);
+          }
+        }
+      };
+      await Promise.all(Array.from({ length: Math.min(concurrency, searches.length) }, drain));
+      return { took: Math.round(node.clock.elapsed() - start), responses };
+    });
+}
 
 /** A blank line where a header belongs is an empty header. */
 function* headersAndBodies(content: Buffer): Generator<[header: JsonObject, body: JsonObject]> {

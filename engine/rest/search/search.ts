@@ -23,12 +23,7 @@ export const searchRoutes: readonly Route[] = [
     const reply = readReplyOptions(request);
     const given = readSearch(request, request.json(), reply, keepAlive !== undefined);
     return (node) =>
-      asTask(node, request, SEARCH_ACTION, async (signal) => {
-        if (keepAlive === undefined) return answerSearch(node, given, reply, signal);
-        const start = node.clock.elapsed();
-        const page = await openScroll(node, given, keepAlive, signal);
-        return { _scroll_id: page.scrollId, ...searchReply(page, node.clock.elapsed() - start, reply) };
-      });
+      asTask(node, request, SEARCH_ACTION, (signal) => answerOrScroll(node, given, keepAlive, reply, signal));
   }),
 
   route(['GET', 'POST'], ['/_count', '/{index}/_count'], (request) => {
@@ -54,6 +49,20 @@ export const searchRoutes: readonly Route[] = [
   }),
 ];
 
+/** With a `keepAlive`, the answer is the first page of a scroll. */
+export async function answerOrScroll(
+  node: NodeContext,
+  given: Search,
+  keepAlive: number | undefined,
+  reply: ReplyOptions,
+  signal: AbortSignal,
+): Promise<JsonOutputObject> {
+  if (keepAlive === undefined) return answerSearch(node, given, reply, signal);
+  const start = node.clock.elapsed();
+  const page = await openScroll(node, given, keepAlive, signal);
+  return { _scroll_id: page.scrollId, ...searchReply(page, node.clock.elapsed() - start, reply) };
+}
+
 export async function answerSearch(
   node: NodeContext,
   given: Search,
@@ -65,7 +74,7 @@ export async function answerSearch(
   return given.request.pit ? { pit_id: given.request.pit.id, ...result } : result;
 }
 
-function searchAnywhere(node: NodeContext, given: Search, signal: AbortSignal): Promise<SearchResult> {
+export function searchAnywhere(node: NodeContext, given: Search, signal: AbortSignal): Promise<SearchResult> {
   if (!given.selection.expressions.some(namesRemote)) return search(node, given, { signal });
   return import('../../coordinator/remote/cross-cluster-search.ts').then(({ searchClusters }) =>
     searchClusters(node, given, signal),

@@ -22,6 +22,8 @@ export const STATED_PRIVILEGES: Readonly<Record<RoutePrivilege, readonly string[
   read: [
     ...onIndices('*', '_search', '_count', '_msearch', '_mget', '_field_caps', '_validate/query', '_analyze'),
     ...onIndices('*', '_pit', '_async_search', '_termvectors...', '_mtermvectors'),
+    ...onIndices('*', '_search/template', '_msearch/template', '_rank_eval'),
+    '* /_render/template...',
     ...onIndices('GET', '_mapping...'),
     ...['* /_search/scroll...', '* /_async_search/...'],
     ...['HEAD /{index}', 'GET,HEAD /{index}/_doc/{id}', '* /{index}/_source/{id}'],

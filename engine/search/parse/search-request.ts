@@ -2,12 +2,13 @@ import { illegalArgument, SherdError, validationFailed } from '../../base/errors
 import { isJsonArray, isJsonObject, type JsonScalar, type JsonValue, jsonEntries } from '../../base/json.ts';
 import { asBoolean, asInteger, asNumber, describeJson, ObjectReader } from '../../base/object-reader.ts';
 import { parseDuration } from '../../base/units.ts';
-import { parseScript } from '../../script/script.ts';
+import { exactJsonText, parseScript } from '../../script/script.ts';
 import { readAggregations } from '../aggregations/parse-aggregations.ts';
 import { BY_SCORE } from '../hit-order.ts';
 import { parseQuery } from '../query/parse-query.ts';
 import type { Query } from '../query/query.ts';
 import type { Rescorer, SearchRequest, Slice, Sort } from '../request.ts';
+import { DEFAULT_RESCORE_WINDOW } from '../rescore.ts';
 import { readSuggesters } from '../suggest/parse-suggesters.ts';
 import { readCollapse, readCount, readHitsRequest } from './hits-request.ts';
 
@@ -68,7 +69,7 @@ function withoutUndefined<T extends object>(members: T): T {
 function findConflicts(request: SearchRequest): string[] {
   const { scroll, pit, collapse, searchAfter, sort, fetch } = request;
   const rescores = Boolean(request.rescore?.length);
-  const conflicts: string[] = [];
+  const conflicts = rescores ? modelWindowConflicts(request) : [];
   if (scroll) {
     if (request.trackTotalHits !== Number.POSITIVE_INFINITY) {
       conflicts.push('disabling [track_total_hits] is not allowed in a scroll context');
@@ -137,12 +138,12 @@ function parseIndexBoosts(json: JsonValue): { pattern: string; boost: number }[]
 function parseRescorer(json: JsonValue): Rescorer {
   const reader = new ObjectReader(json, 'rescore');
   const windowSize = readCount(reader, 'window_size');
-  const query = reader.child('query');
-  const script = reader.child('script');
+  const [query, script, model] = ['query', 'script', 'learning_to_rank'].map((kind) => reader.child(kind));
   reader.finish();
-  if (query && script) throw reader.error('takes one rescorer, but had both [query] and [script]');
-  const options = query ?? script;
+  const [options, another] = [query, script, model].filter((each) => each !== undefined);
+  if (another) throw reader.error('takes only one of [query], [script] and [learning_to_rank]');
   if (!options) throw new SherdError('parsing_exception', 'missing rescore type');
+  if (model) return readModelRescorer(model, windowSize);
   const rescorer: Rescorer = script
     ? { kind: 'script', windowSize, script: parseScript(options.value('script') ?? options.missing('script')) }
     : {
@@ -155,6 +156,25 @@ function parseRescorer(json: JsonValue): Rescorer {
       };
   options.finish();
   return rescorer;
+}
+
+function readModelRescorer(reader: ObjectReader, windowSize: number | undefined): Rescorer {
+  const modelId = reader.string('model_id') ?? reader.missing('model_id');
+  const params = exactJsonText(reader.object('params') ?? {});
+  reader.finish();
+  return { kind: 'model', windowSize, modelId, params, features: [], definition: '' };
+}
+
+/** A model's scores compare with no others, so its window must hold every hit that is shown or rescored after it. */
+function modelWindowConflicts({ from, size, rescore = [] }: SearchRequest): string[] {
+  const windows = rescore.map(({ windowSize = DEFAULT_RESCORE_WINDOW }) => windowSize);
+  return rescore.flatMap(({ kind }, place) =>
+    kind === 'model' && (windows[place] < from + size || windows.slice(place).some((later) => later > windows[place]))
+      ? [
+          `the [window_size] of [learning_to_rank] must be at least [from + size], and that of each later rescorer, but was [${windows[place]}]`,
+        ]
+      : [],
+  );
 }
 
 function readSlice(reader: ObjectReader | undefined): Slice | undefined {
