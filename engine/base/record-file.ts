@@ -15,6 +15,11 @@ export function corruptFile(path: string, problem: string): SherdError {
   return new SherdError('corrupt_index_exception', `file [${path}] is corrupt: ${problem}`);
 }
 
+export function formatTooNew(what: string, version: number, newestKnown: number): SherdError {
+  const reason = `${what} has format version [${version}], but this build reads only up to [${newestKnown}]`;
+  return new SherdError('index_format_too_new_exception', reason);
+}
+
 /** Every file starts with `magic (4 bytes) | version (u32 LE)`. */
 export function encodeHeader({ magic, version }: FileFormat): Buffer {
   const header = Buffer.alloc(HEADER_BYTES);
@@ -30,10 +35,7 @@ export function checkHeader(bytes: Buffer, format: FileFormat, path: string): nu
   }
   const version = bytes.readUInt32LE(4);
   if (version <= format.version) return version;
-  throw new SherdError(
-    'index_format_too_new_exception',
-    `file [${path}] has format version [${version}], but this build reads only up to [${format.version}]`,
-  );
+  throw formatTooNew(`file [${path}]`, version, format.version);
 }
 
 /** A small file that is read whole: `header | content | CRC32 of both (u32 LE)`. */

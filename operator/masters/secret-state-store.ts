@@ -1,6 +1,7 @@
 import { hash } from 'node:crypto';
 import { zstdCompressSync, zstdDecompressSync } from 'node:zlib';
 import type { Logger } from '../../engine/base/logger.ts';
+import { formatTooNew } from '../../engine/base/record-file.ts';
 import type { ClusterState } from '../../engine/cluster/state.ts';
 import { decodeState, encodeState } from '../../engine/cluster/state-codec.ts';
 import type { StateStore } from '../../engine/cluster/state-store.ts';
@@ -18,11 +19,14 @@ import { splitIntoChunks } from './chunks.ts';
  */
 
 interface Manifest {
+  /** The version of this layout. */
+  readonly format: number;
   readonly epoch: number;
   readonly version: number;
   readonly chunks: readonly string[];
 }
 
+const FORMAT = 1;
 const TYPE = 'sherd.dev/state';
 const EPOCH_LABEL = 'sherd.dev/epoch';
 
@@ -63,7 +67,7 @@ export class SecretStateStore implements StateStore {
     const before = this.#head ? manifestOf(this.#head).chunks : [];
     const [first, ...rest] = splitIntoChunks(encodeState(next));
     const chunks = await Promise.all(rest.map((bytes) => this.#store(bytes, before, next)));
-    const manifest: Manifest = { epoch: next.epoch, version: next.version, chunks };
+    const manifest: Manifest = { format: FORMAT, epoch: next.epoch, version: next.version, chunks };
     const data = secretData({ manifest: JSON.stringify(manifest), chunk: zstdCompressSync(first) });
     // The swap also fails after a change that left the state alone, such as a new owner.
     while (!(await this.#swap(data))) if (!holds(await this.#readHead(), previous)) return false;
@@ -116,7 +120,9 @@ export class SecretStateStore implements StateStore {
 }
 
 function manifestOf(head: Secret): Manifest {
-  return JSON.parse(secretBytes(head, 'manifest').toString());
+  const manifest: Manifest = JSON.parse(secretBytes(head, 'manifest').toString());
+  if (manifest.format > FORMAT) throw formatTooNew(`Secret [${head.metadata.name}]`, manifest.format, FORMAT);
+  return manifest;
 }
 
 function holds(head: Secret | undefined, state: ClusterState | undefined): boolean {
