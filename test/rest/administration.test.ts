@@ -103,6 +103,8 @@ describe('figures', () => {
     const [stats] = Object.values((await sherd.get('/_nodes/stats?human')).nodes);
     expect(stats.process.mem.resident).toMatch(/^[\d.]+[mg]b$/);
     expect((await sherd.refusal('GET', '/_nodes/stats/jvm')).reason).toContain('[jvm]');
+    expect((await sherd.refusal('GET', '/_nodes/os,jvm')).reason).toContain('[jvm]');
+    expect((await sherd.refusal('GET', '/_nodes/hot_threads')).reason).toContain('[hot_threads]');
   });
 });
 

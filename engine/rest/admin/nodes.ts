@@ -15,6 +15,8 @@ import { parseFlatSettings } from './settings.ts';
 import { isOpenCopy, parseSections, sectionsJson } from './stat-sections.ts';
 
 const INFO_METRICS = ['settings', 'os', 'process', 'runtime', 'thread_pool', 'transport', 'http'] as const;
+/** Elasticsearch has these after `/_nodes/`, so they are refused as metrics rather than taken for the names of nodes. */
+const ABSENT_METRICS = ['jvm', 'plugins', 'ingest', 'aggregations', 'indices', 'usage', 'hot_threads'];
 const STATS_METRICS = ['indices', 'os', 'process', 'runtime', 'thread_pool', 'fs', 'adaptive_selection'] as const;
 
 const STATS_PATHS = ['/_nodes/stats', '/_nodes/{nodes}/stats'].flatMap((path) => [
@@ -31,8 +33,8 @@ export const nodeRoutes: readonly Route[] = [
 function getInfo(request: RestRequest): Operation {
   const given = request.list('nodes');
   // In `/_nodes/http`, the one list names metrics and not nodes.
-  const namesMetrics =
-    request.string('metric') === undefined && given?.every((name) => INFO_METRICS.some((metric) => metric === name));
+  const metricNames = [...INFO_METRICS, ...ABSENT_METRICS];
+  const namesMetrics = request.string('metric') === undefined && given?.every((name) => metricNames.includes(name));
   const metrics = parseMetrics(request, INFO_METRICS, namesMetrics ? 'nodes' : 'metric');
   const flat = parseFlatSettings(request);
   return withHumanFigures(request, (context) =>
