@@ -46,6 +46,11 @@ export class QueryContext {
     this.guard.check();
   }
 
+  /** The documents that a script or a score function may be run on; undefined where that is all of them. */
+  docsInScope(segment: SearchSegment, path: string | undefined): Int32Array | undefined {
+    return segment.docsInScope(path);
+  }
+
   docFreq(field: string, term: Term): number {
     return this.statistics.lookup({ field, term }).docFreq;
   }

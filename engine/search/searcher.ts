@@ -1,3 +1,4 @@
+import { filteredDocs } from './filtered-docs.ts';
 import type { Plan } from './plan.ts';
 import type { Profiler } from './profile.ts';
 import { compileQuery } from './query/compile-query.ts';
@@ -21,6 +22,9 @@ export class Searcher extends QueryContext {
   readonly shardPosition: number;
   /** A hit's `_index`. */
   readonly indexLabel: string;
+  readonly #request: Omit<ShardSearchRequest, 'request'>;
+  #aliasFilter: Weight | undefined;
+  #filtered: Map<string, Int32Array> | undefined;
 
   constructor(
     shard: ShardView,
@@ -29,6 +33,7 @@ export class Searcher extends QueryContext {
     clusterAlias?: string,
   ) {
     super(shard, request, runtime);
+    this.#request = request;
     this.shardPosition = request.shardPosition;
     this.indexLabel = clusterAlias === undefined ? shard.index : `${clusterAlias}:${shard.index}`;
   }
@@ -42,6 +47,22 @@ export class Searcher extends QueryContext {
     const statistics = scoring ? this.statistics : undefined;
     const simple = profiler ? profiler.rewrite(() => simplify(plan, statistics)) : simplify(plan, statistics);
     return new Weigher(this, scope, profiler).weigh(simple, scoring ? 1 : undefined);
+  }
+
+  /** An error can quote the document that caused it, so no script runs on one outside the alias's filter. */
+  override docsInScope(segment: SearchSegment, path: string | undefined): Int32Array | undefined {
+    const { aliasFilter } = this.#request;
+    if (!aliasFilter) return super.docsInScope(segment, path);
+    this.#filtered ??= new Map();
+    return this.#filtered.getOrInsertComputed(`${segment.ordinal}/${path ?? ''}`, () => {
+      this.#aliasFilter ??= this.#weighUnfiltered(aliasFilter);
+      return filteredDocs(segment, path, this.#aliasFilter, this.guard);
+    });
+  }
+
+  #weighUnfiltered(query: Query): Weight {
+    const unfiltered = new Searcher(this.shard, { ...this.#request, aliasFilter: undefined }, this.runtime);
+    return unfiltered.weigh(unfiltered.compile(query), false);
   }
 
   /** `doc` is the shard's number for a document. */

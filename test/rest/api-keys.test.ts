@@ -25,7 +25,13 @@ const SECRET = 'xyzzy';
 await admin.put('/shared', {
   settings: { number_of_shards: 2, number_of_replicas: 0 },
   mappings: {
-    properties: { tenant: { type: 'keyword' }, word: { type: 'keyword' }, text: { type: 'text' }, n: { type: 'long' } },
+    properties: {
+      tenant: { type: 'keyword' },
+      word: { type: 'keyword' },
+      text: { type: 'text' },
+      n: { type: 'long' },
+      parts: { type: 'nested', properties: { word: { type: 'keyword' } } },
+    },
   },
   aliases: { ann: { filter: { term: { tenant: 'ann' } } }, bob: { filter: { term: { tenant: 'bob' } } } },
 });
@@ -35,8 +41,8 @@ beforeEach(async () => {
   await admin.post('/shared/_refresh');
   await admin.post('/shared/_delete_by_query', { query: { match_all: {} } });
   await admin.load('shared', [
-    { tenant: 'ann', word: 'apple', text: 'apple', n: 0 },
-    { tenant: 'bob', word: SECRET, text: SECRET },
+    { tenant: 'ann', word: 'apple', text: 'apple', n: 0, parts: { word: 'apple' } },
+    { tenant: 'bob', word: SECRET, text: SECRET, parts: { word: SECRET } },
     { tenant: 'bob', word: 'apple', text: 'apple' },
   ]);
 });
@@ -145,6 +151,15 @@ describe('the route table', () => {
     }
     expect(await othersDocuments()).toEqual(before);
   });
+
+  test('no route tells whether a name beyond the key exists', async () => {
+    for (const { method, path } of table.filter(({ path }) => path.includes('{index}'))) {
+      const body = path.includes('_shrink') ? { max_primary_shard_size: '1gb' } : undefined;
+      const answer = async (name) =>
+        (await ann.send(method, fill(path, name), body)).text.replaceAll(name, '').replace(/"took":\d+/, '');
+      expect(await answer('private'), `${method} ${path}`).toBe(await answer('no-such'));
+    }
+  });
 });
 
 describe('a key for a filtered alias', () => {
@@ -220,6 +235,38 @@ describe('a key for a filtered alias', () => {
     expect(all).toMatchObject({ doc_count: 1, words: { buckets: [{ key: 'apple', doc_count: 1 }] } });
   });
 
+  test("runs no script on another tenant's document, whose error would quote it", async () => {
+    const failsOnOthers = (field: string) => ({
+      script: { script: `doc['${field}'].value == 'apple' || Integer.parseInt(doc['${field}'].value) > 0` },
+    });
+    const nested = { nested: { path: 'parts', query: failsOnOthers('parts.word') } };
+    for (const filter of [failsOnOthers('word'), nested]) {
+      const search = { query: filter, post_filter: filter, aggs: { a: { filter } } };
+      expect((await admin.send('POST', '/shared/_search', search)).text).toContain(SECRET);
+      const reply = await ann.post('/ann/_search', search);
+      expect(reply).toMatchObject({ _shards: { failed: 0 }, aggregations: { a: { doc_count: 1 } } });
+    }
+  });
+
+  test('is held to its filter after a pipeline has run', async () => {
+    const before = await othersDocuments();
+    for (const [field, value] of Object.entries({ tenant: 'bob', _index: 'shared', _id: '2' })) {
+      await admin.put('/_ingest/pipeline/astray', { processors: [{ set: { field, value } }] });
+      expect((await ann.send('PUT', '/ann/_doc/1?pipeline=astray', { tenant: 'ann' })).status).toBe(403);
+      const { body } = await ann.send('POST', '/ann/_update_by_query?pipeline=astray');
+      // Its own index's name stands for the alias, filter and all.
+      expect(body.updated).toBe(field === '_index' ? 1 : 0);
+    }
+    expect(await othersDocuments()).toEqual(before);
+  });
+
+  test('may take a filtered alias off an index that it manages', async () => {
+    await ann.put('/ann-notes', { aliases: { 'ann-none': { filter: { match_none: {} } } } });
+    expect(await ann.delete('/ann-notes/_alias/ann-none')).toMatchObject({ acknowledged: true });
+    expect(await ann.refusal('DELETE', '/shared/_alias/ann')).toMatchObject({ status: 403 });
+    await ann.delete('/ann-notes');
+  });
+
   test.each([
     [
       'POST',
@@ -229,6 +276,16 @@ describe('a key for a filtered alias', () => {
     ['POST', '/ann/_search', { explain: true }],
     ['POST', '/ann/_search', { aggs: { a: { top_hits: { explain: true } } } }],
     ['POST', '/ann/_search', { profile: true }],
+    ['POST', '/ann/_search', { collapse: { field: 'word', inner_hits: { name: 'a', explain: true } } }],
+    [
+      'POST',
+      '/ann/_search',
+      { query: { nested: { path: 'parts', query: { match_all: {} }, inner_hits: { explain: true } } } },
+    ],
+    ['POST', '/ann/_search', { suggest: { a: { text: 'xyzzz', term: { field: 'text' } } } }],
+    ['GET', '/ann/_termvectors/1'],
+    ['POST', '/ann/_termvectors', { doc: { text: SECRET }, term_statistics: true }],
+    ['GET', '/far:ann/_search'],
     ['GET', '/ann/_explain/1?q=apple'],
     ['GET', '/ann/_validate/query?explain&q=x*'],
     ['GET', '/ann/_changes'],
@@ -262,6 +319,7 @@ describe('a key for a filtered alias', () => {
     const { id } = await ann.post('/ann/_pit?keep_alive=1m');
     expect((await search(id)).body.hits.total.value).toBe(1);
     expect((await search((await bob.post('/bob/_pit?keep_alive=1m')).id)).status).toBe(403);
+    expect((await bob.send('DELETE', '/_pit', { id })).status).toBe(403);
     await ann.put('/ann-own');
     const held = decodePointInTime(id);
     for (const index of ['shared', 'ann-own']) {
@@ -282,5 +340,40 @@ describe('a key for a filtered alias', () => {
     expect(astray.status).toBe(403);
     expect(await ann.post('/ann/_delete_by_query?q=*:*')).toMatchObject({ deleted: 1 });
     expect(await othersDocuments()).toEqual(before);
+  });
+});
+
+describe('a key whose alias moves', () => {
+  async function tenant(name: string, alias = {}) {
+    await admin.put(`/${name}-1`, {
+      settings: { number_of_replicas: 0 },
+      aliases: { [name]: { filter: { match: { tenant: name } }, ...alias } },
+    });
+    await admin.load(`${name}-1`, [{ tenant: name }, { tenant: 'other' }, { tenant: name }]);
+    return keyFor(on([name], 'read', 'write'));
+  }
+
+  test('goes on with its scroll and its point in time after a cutover', async () => {
+    const cat = await tenant('cat');
+    const { _scroll_id: scroll_id } = await cat.post('/cat/_search?scroll=1m&size=1');
+    const { id } = await cat.post('/cat/_pit?keep_alive=1m');
+    await admin.put('/cat-2', { settings: { number_of_replicas: 0 } });
+    await admin.post('/_reindex', { source: { index: 'cat' }, dest: { index: 'cat-2' }, cutover: { alias: 'cat' } });
+    expect(Object.keys(await admin.get('/_alias/cat'))).toEqual(['cat-2']);
+    expect((await cat.post('/_search/scroll', { scroll_id })).hits.hits).toMatchObject([{ _id: '3' }]);
+    expect((await cat.post('/_search', { pit: { id } })).hits.total.value).toBe(2);
+    expect(await cat.delete('/_pit', { id })).toMatchObject({ num_freed: 1 });
+    expect(await cat.post('/cat/_update/1', { doc: { n: 1 } })).toMatchObject({ _index: 'cat-2', result: 'updated' });
+  });
+
+  test('changes by query the indices that a rollover has left behind, within the filter', async () => {
+    const dan = await tenant('dan', { is_write_index: true });
+    await admin.post('/dan/_rollover', { settings: { number_of_replicas: 0 } });
+    await dan.put('/dan/_doc/4?refresh', { tenant: 'dan' });
+    const astray = await dan.send('POST', '/dan/_update_by_query', { script: "ctx._source.tenant = 'other'" });
+    expect(astray.body).toMatchObject({ updated: 0, failures: [{ status: 403 }, { status: 403 }, { status: 403 }] });
+    expect(await dan.post('/dan/_delete_by_query?refresh&q=*:*')).toMatchObject({ deleted: 3 });
+    expect(await admin.ids('dan-*')).toEqual(['2']);
+    expect(await dan.refusal('PUT', '/dan-1/_doc/5', { tenant: 'dan' })).toMatchObject({ status: 403 });
   });
 });

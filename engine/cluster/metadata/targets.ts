@@ -73,6 +73,9 @@ export function resolveWrite(
   now: number,
 ): DocumentTarget | undefined {
   const expanded = expandDateMath(name, now);
+  const index = state.viewer?.standInAliases && state.indices.get(expanded);
+  const metadata = index && state.viewer?.standInAliases?.get(index.uuid);
+  if (index && metadata) return documentTarget(state, expanded, { holder: index, metadata }, routing, 'write');
   checkUse(state, expanded, 'write');
   const holder = holderNamed(state, expanded);
   const members = holder ? undefined : aliasesOf(state).get(expanded);

@@ -46,6 +46,12 @@ class Authority {
     }
   }
 
+  /** Taking an alias off an index that the key manages reaches no document, so its filter is no bar. */
+  unname(aliases: readonly string[]): void {
+    const beyond = this.#expanded(aliases).find((name) => !grants(this.#grant, 'manage', name));
+    if (beyond !== undefined) throw lacksPrivilege(this.#grant, 'manage', beyond);
+  }
+
   create(name: string, { aliases }: IndexDefinition): void {
     this.rename([name], [...aliases.keys()]);
   }
@@ -81,7 +87,7 @@ const RULES: { readonly [Type in CommandType]?: (may: Authority, request: Reques
     for (const action of actions) {
       if (action.type === 'add') may.rename(action.indices, action.aliases);
       else may.manage(action.indices);
-      if (action.type === 'remove') may.manage(action.aliases);
+      if (action.type === 'remove') may.unname(action.aliases);
     }
   },
 };

@@ -1,5 +1,5 @@
 import { aliasesOf, parentStream } from '../metadata/lookup.ts';
-import type { ClusterState } from '../state.ts';
+import type { AliasMetadata, ClusterState } from '../state.ts';
 import { beyondFilter, type Grant, grants, type IndexPrivilege, lacksPrivilege } from './grant.ts';
 
 /**
@@ -10,6 +10,8 @@ export interface Viewer {
   readonly grant: Grant;
   /** What the request's route needs on the indices that it selects. */
   readonly privilege: IndexPrivilege;
+  /** By index UUID: a write that names one of these indices is allowed, as if it came through this alias. */
+  readonly standInAliases?: ReadonlyMap<string, AliasMetadata>;
 }
 
 /** A pattern passes over the names for which this is false. */

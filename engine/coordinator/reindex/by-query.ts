@@ -14,7 +14,7 @@ import { closePointInTime, openPointInTime, renewPointInTime } from '../search/p
 import { resolveReferences } from '../search/references.ts';
 import { type HeldSearch, type Search, searchHeld } from '../search/search.ts';
 import { resolveShards } from '../search/search-shards.ts';
-import { writableName } from '../security/writable-name.ts';
+import { writingHits } from '../security/writing-hits.ts';
 import { readHit } from './hit-document.ts';
 import type { Rewrite } from './rewrites.ts';
 import { refusingStaleHits } from './stale-hits.ts';
@@ -66,7 +66,7 @@ export class ByQuery {
   #docsLeft: number;
 
   constructor(node: NodeContext, request: ByQueryRequest, rewrite: Rewrite) {
-    this.#node = node;
+    this.#node = writingHits(node, request.search.selection);
     this.#request = request;
     this.#rewrite = rewrite;
     this.#writeOptions = { ...request.write, admit: refusingStaleHits(node, request.search.selection) };
@@ -186,10 +186,9 @@ export class ByQuery {
 
   /** Gives the items that a busy node turned away. */
   async #send({ counts }: Slice, items: readonly BulkItem[], mayRetry: boolean): Promise<BulkItem[]> {
-    const nameFor = writableName(this.#node, this.#request.search.selection);
     const { pipeline } = this.#request;
-    const named = items.map((item) => ({ ...item, pipeline, target: nameFor?.(item.target) ?? item.target }));
-    const results = await ingest(this.#node, named, this.#writeOptions);
+    const piped = items.map((item) => ({ ...item, pipeline }));
+    const results = await ingest(this.#node, piped, this.#writeOptions);
     for (const [at, result] of results.entries()) {
       const { index, error } = result;
       const isConflict = error?.type === 'version_conflict_engine_exception';

@@ -6,6 +6,7 @@ import { settingsOf } from '../../cluster/state.ts';
 import type { Settled } from '../../shard/workers/pool.ts';
 import { callWhileMember } from '../member-call.ts';
 import type { NodeContext } from '../node-context.ts';
+import { checkHeldShards, contextName } from '../security/held-shards.ts';
 import {
   type ContextKind,
   type ContextTerms,
@@ -50,7 +51,7 @@ export async function openPointInTime(
 ): Promise<{ pointInTime: PointInTime; failures: ShardFailure[] }> {
   checkKeepAlive(node, keepAlive);
   const scoped = resolveShards(node.cluster.state, scope, node.clock.now());
-  const context = { id: node.newId(), kind, keepAlive };
+  const context = { id: contextName(node.cluster.state, node.newId(), scoped), kind, keepAlive };
   const holdings: Holding[][] = [];
   let unsettled = toSearchShards(scoped.map(({ id }) => ({ id })));
   for (const wait of [...AGREEMENT_WAITS, undefined]) {
@@ -89,6 +90,7 @@ export async function closePointInTime(
   pointInTime: PointInTime,
   kind: ContextKind,
 ): Promise<number> {
+  checkHeldShards(node.cluster.state, pointInTime.id, pointInTime.shards);
   const request = { id: pointInTime.id, kind };
   const answers = await Promise.allSettled(
     Array.from(holdersOf(pointInTime), (holder) => callWhileMember(node, holder, freeContextAction, request)),

@@ -7,7 +7,8 @@ import { narrowingQuery } from '../../search/can-match.ts';
 import { expandGroups } from '../../search/collapse-groups.ts';
 import type { HitPosition, SearchRequest } from '../../search/request.ts';
 import type { NodeContext } from '../node-context.ts';
-import { checkConfinedSearch, checkHeldShards, isConfined } from '../security/confined-search.ts';
+import { checkConfinedSearch, isConfined } from '../security/confined-search.ts';
+import { checkHeldShards } from '../security/held-shards.ts';
 import type { ContextTerms, SearchShard } from './actions.ts';
 import { type PointInTime, renewPointInTime } from './point-in-time.ts';
 import { decodePointInTime } from './point-in-time-id.ts';
@@ -62,7 +63,7 @@ export function searchHeld(
   watch: SearchWatch,
 ): Promise<SearchResult> {
   const { state } = node.cluster;
-  checkHeldShards(state, pointInTime.shards);
+  checkHeldShards(state, pointInTime.id, pointInTime.shards);
   for (const { id } of pointInTime.shards) checkBlocks(state, state.indices.get(id.index), 'read');
   renewPointInTime(node, pointInTime, terms);
   const shards = toSearchShards(pointInTime.shards, resolveBoosts(state, given.request, given.selection, now));

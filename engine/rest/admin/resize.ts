@@ -5,6 +5,7 @@ import { readDefinition } from '../../cluster/metadata/definition-json.ts';
 import { type ResizeType, shardCountFor } from '../../cluster/metadata/resize.ts';
 import { numberOfShards } from '../../cluster/metadata/settings.ts';
 import type { SettingChanges } from '../../cluster/metadata/settings-json.ts';
+import { checkUse } from '../../cluster/security/viewer.ts';
 import { awaitActiveShards } from '../../coordinator/admin/active-shards.ts';
 import { measureIndex } from '../../coordinator/admin/index-size.ts';
 import type { NodeContext } from '../../coordinator/node-context.ts';
@@ -46,6 +47,7 @@ function resize(request: RestRequest, type: ResizeType): Operation {
 }
 
 async function shardsBySize(node: NodeContext, name: string, maxShardBytes: number): Promise<SettingChanges> {
+  checkUse(node.cluster.state, name);
   const index = node.cluster.state.indices.get(name);
   if (!index) throw indexNotFound(name);
   const { bytes } = await measureIndex(node, index);

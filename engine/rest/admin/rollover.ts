@@ -3,6 +3,7 @@ import { readDefinition } from '../../cluster/metadata/definition-json.ts';
 import { writeIndexOf } from '../../cluster/metadata/lookup.ts';
 import { rolloverHolder } from '../../cluster/metadata/rollover.ts';
 import { readRolloverConditions } from '../../cluster/metadata/rollover-conditions.ts';
+import { checkUse } from '../../cluster/security/viewer.ts';
 import { awaitActiveShards } from '../../coordinator/admin/active-shards.ts';
 import { measureIndex } from '../../coordinator/admin/index-size.ts';
 import { type Route, route } from '../route.ts';
@@ -24,6 +25,7 @@ export const rolloverRoutes: readonly Route[] = [
     const timeouts = parseTimeouts(request);
     return async (node) => {
       const { state } = node.cluster;
+      checkUse(state, command.target);
       const index = writeIndexOf(state, rolloverHolder(state, command.target));
       const measured =
         command.conditions.length > 0 ? { uuid: index.uuid, size: await measureIndex(node, index) } : undefined;

@@ -21,13 +21,13 @@ export const STATED_PRIVILEGES: Readonly<Record<RoutePrivilege, readonly string[
   keys: ['* /_security/api_key'],
   read: [
     ...onIndices('*', '_search', '_count', '_msearch', '_mget', '_field_caps', '_validate/query', '_analyze'),
-    ...onIndices('*', '_pit', '_async_search', '_termvectors...', '_mtermvectors'),
+    ...onIndices('*', '_pit', '_async_search', '_mtermvectors'),
     ...onIndices('*', '_search/template', '_msearch/template', '_rank_eval'),
     '* /_render/template...',
     ...onIndices('GET', '_mapping...'),
     ...['* /_search/scroll...', '* /_async_search/...'],
     ...['HEAD /{index}', 'GET,HEAD /{index}/_doc/{id}', '* /{index}/_source/{id}'],
-    ...['* /{index}/_explain/{id}', '* /{index}/_changes', '* /{index}/_remote_search'],
+    ...['* /{index}/_explain/{id}', '* /{index}/_termvectors...', '* /{index}/_changes', '* /{index}/_remote_search'],
     // These select what they read. Every write, by whatever route, needs `write` on the name that it goes to.
     ...['* /{index}/_update_by_query', '* /{index}/_delete_by_query', '* /_reindex'],
   ],

@@ -17,8 +17,7 @@ export interface ComputedParts {
   /** What the computation is to multiply its result by. */
   readonly boost: number;
   readonly scoring: boolean;
-  /** The nested path whose documents the plan is about; undefined for roots. */
-  readonly scope: string | undefined;
+  readonly docsInScope: (segment: SearchSegment) => Int32Array | undefined;
 }
 
 export class ComputedWeight extends Weight {
@@ -35,8 +34,8 @@ export class ComputedWeight extends Weight {
 
   scorer(segment: SearchSegment): Scorer | undefined {
     const input = this.#parts.input.scorer(segment);
-    const { scope, scoring } = this.#parts;
-    return input && new ComputedScorer(input, this.#open(segment), segment.docsInScope(scope), scoring, this.#guard);
+    const { docsInScope, scoring } = this.#parts;
+    return input && new ComputedScorer(input, this.#open(segment), docsInScope(segment), scoring, this.#guard);
   }
 
   override count(segment: SearchSegment): number | undefined {

@@ -3,6 +3,7 @@ import type { BlendedPlan, BoolPlan, ComputedPlan, NestedPlan, Plan } from '../p
 import { matchKey } from '../plan-key.ts';
 import type { Profiler } from '../profile.ts';
 import type { QueryContext } from '../query-context.ts';
+import type { SearchSegment } from '../search-segment.ts';
 import { FILTER_CACHE_ENABLED } from '../settings.ts';
 import { simplify } from '../simplify.ts';
 import { BoolWeight, DisMaxWeight } from './compound-weights.ts';
@@ -127,7 +128,7 @@ export class Weigher {
       conditions: plan.conditions.map((condition) => this.#filter(simplify(condition))),
       boost: toInput ? 1 : (boost ?? 1),
       scoring: boost !== undefined,
-      scope: this.#scope,
+      docsInScope: (segment: SearchSegment) => this.#context.docsInScope(segment, this.#scope),
     };
     return new ComputedWeight(plan, parts, this.#context.guard);
   }
