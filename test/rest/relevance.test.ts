@@ -84,6 +84,11 @@ describe('rank evaluation', () => {
     expect((await evaluate(metric)).metric_score).toBeCloseTo(score, 10);
   });
 
+  test('a rated request may be in an old form, as a search may', async () => {
+    const request = { query: { range: { stars: { from: 3 } } } };
+    expect((await evaluate({ recall: {} }, { id: 'old', request, ratings })).details.old.metric_score).toBe(1);
+  });
+
   test('a search that fails is listed, and left out of the mean', async () => {
     const reply = await evaluate({ recall: {} }, { id: 'bad', request: { sort: 'nothing' }, ratings });
     expect([reply.metric_score, Object.keys(reply.failures)]).toEqual([0.5, ['bad']]);

@@ -4,7 +4,7 @@ import type { Route } from '../route.ts';
 import { rewriteDefinition, rewritePutMapping, rewritePutSettings } from './definitions.ts';
 import { OldRequest } from './old-request.ts';
 import { rewritePath } from './paths.ts';
-import { rewriteMultiSearch, rewriteSearch } from './searches.ts';
+import { rewriteMultiSearch, rewriteRatedRequests, rewriteSearch } from './searches.ts';
 import { settleType } from './type-names.ts';
 import { quoteKeys } from './unquoted-keys.ts';
 import { rewriteInternalVersion, rewriteUpdateParameters } from './writes.ts';
@@ -35,6 +35,7 @@ const REWRITES = new Map<string, readonly Rewrite[]>([
   ['_doc', [rewriteInternalVersion]],
   ['_update', [rewriteUpdateParameters, rewriteInternalVersion]],
   ['_msearch', [rewriteMultiSearch]],
+  ['_rank_eval', [rewriteRatedRequests]],
   ...SEARCHES.map((endpoint) => [endpoint, [rewriteSearch]] as const),
 ]);
 

@@ -53,6 +53,19 @@ export function rewriteMultiSearch(request: OldRequest): void {
   request.body = Buffer.concat(output);
 }
 
+export function rewriteRatedRequests(request: OldRequest): void {
+  request.rewriteBody((body, warn) => {
+    if (!isJsonArray(body.requests)) return body;
+    const setting = settingOf(request, request.index, warn);
+    const requests = body.requests.map((rated) =>
+      isJsonObject(rated) && isJsonObject(rated.request)
+        ? { ...rated, request: rewriteSearchBody(rated.request, setting) }
+        : rated,
+    );
+    return { ...body, requests };
+  });
+}
+
 function settingOf(request: OldRequest, index: string | undefined, warn: Warn): QuerySetting {
   return { warn, allFields: allFieldsOf(() => request.indices(index), warn) };
 }

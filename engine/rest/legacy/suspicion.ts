@@ -3,7 +3,8 @@ import type { RequestParts } from '../rest-request.ts';
 
 // Nearly every old form is refused by today's routes, so a request is examined only once it has been refused.
 
-const SEARCH_PATH = /\/_(search|msearch|count|async_search|explain|validate|delete_by_query|update_by_query)\b/;
+const SEARCH_PATH =
+  /\/_(search|msearch|count|async_search|explain|validate|rank_eval|delete_by_query|update_by_query)\b/;
 const DEFINITION_PATH = /^\/([^/_][^/]*|_template\/[^/]+|[^/]+\/_settings)\/?$/;
 
 export function mayBeOldForm(refusal: unknown): boolean {
