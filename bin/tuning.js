@@ -4,6 +4,14 @@ import { parseArgs } from 'node:util';
 
 const MEGABYTE = 2 ** 20;
 
+const FLAGS = [
+  // A bulk's items outlive a collection or two, from which V8 would conclude that all items should be born old.
+  '--no-allocation-site-pretenuring',
+  // For engine/base/idle-collection.ts.
+  '--expose-gc',
+  '--disable-warning=ExperimentalWarning',
+];
+
 /** From --memory, SHERD_MEMORY, the container or the machine. A size that cannot be read is `sherd`'s to refuse. */
 function memoryBytes(args, env) {
   const { memory } = parseArgs({ args, strict: false, options: { memory: { type: 'string' } } }).values;
@@ -21,8 +29,7 @@ export function tuning(args, env) {
   };
   const unset = Object.entries(sizes).filter(([flag]) => !env.NODE_OPTIONS?.includes(flag));
   return {
-    // A bulk's items outlive a collection or two, from which V8 would conclude that all items should be born old.
-    flags: [...unset.map(([flag, size]) => `${flag}=${size}`), '--no-allocation-site-pretenuring', '--expose-gc'],
+    flags: [...unset.map(([flag, size]) => `${flag}=${size}`), ...FLAGS],
     // Left to itself, glibc keeps freed blocks of up to 32 MB, and an idle node stays as large as it was at its busiest.
     env: { MALLOC_MMAP_THRESHOLD_: String(MEGABYTE / 8), MALLOC_TRIM_THRESHOLD_: String(MEGABYTE), ...env },
   };

@@ -16,8 +16,23 @@ export function collectWhenIdle(): void {
   const tick = (): void => {
     const { user, system } = process.threadCpuUsage(before);
     restingTicks = (user + system) / 1000 < RESTING_SHARE * TICK_MILLISECONDS ? restingTicks + 1 : 0;
-    if (COLLECTING_TICKS.includes(restingTicks)) gc({ type: 'major', execution: 'sync', flavor: 'last-resort' });
+    if (COLLECTING_TICKS.includes(restingTicks)) {
+      gc({ type: 'major', execution: 'sync', flavor: 'last-resort' });
+      trimAllocator();
+    }
     before = process.threadCpuUsage();
   };
   setInterval(tick, TICK_MILLISECONDS).unref();
+}
+
+/** glibc keeps the free pages that lie between live blocks until it is asked for them. */
+function trimAllocator(): void {
+  try {
+    const { dlopen } = process.getBuiltinModule('node:ffi');
+    const { lib, functions } = dlopen('libc.so.6', { malloc_trim: { arguments: ['u64'], return: 'i32' } });
+    functions.malloc_trim(0n);
+    lib.close();
+  } catch {
+    // Another C library, or a Node.js without `node:ffi`: the pages stay, and nothing else is different.
+  }
 }
