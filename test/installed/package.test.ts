@@ -1,11 +1,8 @@
 import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { createInterface } from 'node:readline';
 import { expect, onTestFinished, test } from 'vitest';
-import { restClient } from '../testing/client.ts';
-import { scratchFolder } from '../testing/server.ts';
+import { scratchFolder, whenReady } from '../testing/server.ts';
 import { env, npmInstall, run } from './run.ts';
 
 const ROOT = join(import.meta.dirname, '../..');
@@ -24,14 +21,8 @@ test.each(Object.keys(sources))('%s, installed in an empty folder, serves', asyn
   mkdirSync(folder);
   await npmInstall(folder, await sources[source]());
   const sherd = join(folder, 'node_modules/.bin/sherd');
-  const child = spawn(sherd, ['serve', '--port', '0'], { cwd: folder, env, stdio: ['ignore', 'pipe', 'inherit'] });
-  const exited = once(child, 'close');
-  onTestFinished(() => child.kill() && exited);
-  const [line] = await createInterface(child.stdout)
-    [Symbol.asyncIterator]()
-    .next()
-    .then(({ value }) => [value]);
-  const rest = restClient(JSON.parse(line).url);
+  const rest = await whenReady(spawn(sherd, ['serve', '--port', '0'], { cwd: folder, env }));
+  onTestFinished(() => rest.stop());
 
   await rest.put('/finds', { mappings: { properties: { text: { type: 'text', analyzer: 'english' } } } });
   writeFileSync(join(folder, 'finds.csv'), 'text\nglazed jars\nplain bowls\n');
