@@ -40,6 +40,7 @@ const KINDS: [list: string, names: (reply) => string[], place?: string][] = [
   ['/_template', Object.keys],
   ['/_ilm/policy', Object.keys],
   ['/_ingest/pipeline', Object.keys],
+  ['/_ml/trained_models', ({ trained_model_configs }) => trained_model_configs.map(({ model_id }) => model_id)],
   ['/_cluster/state/metadata', ({ metadata }) => Object.keys(metadata.stored_scripts ?? {}), '/_scripts'],
 ];
 
