@@ -1,8 +1,10 @@
 import { createServer, type Server, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import type { Duplex } from 'node:stream';
 import type { SecureContextOptions } from 'node:tls';
 import Fastify, { type FastifyInstance, type FastifyReply, type FastifyRequest } from 'fastify';
 import { illegalArgument, SherdError } from '../../base/errors.ts';
+import { formatBytes } from '../../base/units.ts';
 import type { NodeContext } from '../../coordinator/node-context.ts';
 import { viewedBy } from '../../coordinator/security/key-view.ts';
 import { errorReply } from '../error-reply.ts';
@@ -52,6 +54,7 @@ export class HttpServer {
     this.#options = options;
     this.#routes = routes;
     this.#bodies = new BodyBudget(options.maxHeldBytes ?? Infinity);
+    server.on('clientError', refuseLongHeaders);
     this.#app = Fastify({
       serverFactory: (handler) => server.on('request', handler),
       // No route has a schema, and fastify's own compilers take long to load.
@@ -179,6 +182,16 @@ async function socketServer(certificate: HttpOptions['certificate']): Promise<Se
     if (current !== inUse) server.setSecureContext(current);
     inUse = current;
   });
+}
+
+/** Comes before fastify's listener, whose refusal would not say what the limit is. */
+function refuseLongHeaders({ code }: NodeJS.ErrnoException, socket: Duplex): void {
+  if (code !== 'HPE_HEADER_OVERFLOW' || !socket.writable) return;
+  const reason = `the URL and headers are larger than the limit of [${formatBytes(MAX_HEADER_BYTES)}]`;
+  const body = JSON.stringify(errorReply(illegalArgument(reason, { status: 431 })));
+  const headers = `content-type: application/json\r\ncontent-length: ${body.length}\r\nconnection: close`;
+  socket.write(`HTTP/1.1 431 Request Header Fields Too Large\r\n${headers}\r\n\r\n${body}`);
+  socket.destroy();
 }
 
 function noSchemas(): never {

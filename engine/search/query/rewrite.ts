@@ -33,7 +33,7 @@ export function rewritePlan(field: string, matcher: WeighingMatcher, scope: Quer
   scope.spendClauses();
   if (!rewrite || rewrite.method === 'constant_score') return { kind: 'termMatch', field, matcher };
   const limit = maxClauseCount.get(scope.context.clusterSettings);
-  const best = bestTerms(field, matcher, scope, 'size' in rewrite ? Math.min(rewrite.size, limit) : limit + 1);
+  const best = bestTerms(field, matcher, scope, Math.min('size' in rewrite ? rewrite.size : Infinity, limit + 1));
   if (best.length === 0) return NONE;
   scope.spendClauses(best.length - 1);
   const terms = best.map(({ term, weight }) => ({ field, term, boost: Math.max(0, weight) }));
