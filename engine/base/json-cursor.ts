@@ -5,7 +5,7 @@ export type JsonKind = 'object' | 'array' | 'string' | 'number' | 'boolean' | 'n
 /** A 64-bit integer: a `number` wherever that is exact, and a `bigint` only beyond. `<` and `>` work across the two. */
 export type Long = number | bigint;
 
-export const MAX_JSON_DEPTH = 1000;
+const MAX_JSON_DEPTH = 1000;
 
 const QUOTE = 0x22;
 const COMMA = 0x2c;
@@ -19,7 +19,10 @@ const CLOSE_ARRAY = 0x5d;
 const OPEN_OBJECT = 0x7b;
 const CLOSE_OBJECT = 0x7d;
 const END = -1;
-const ENDS_PLAIN_TEXT = Uint8Array.from({ length: 256 }, (_, byte) => +(byte < 0x20 || byte === QUOTE || byte === BACKSLASH));
+const ENDS_PLAIN_TEXT = Uint8Array.from(
+  { length: 256 },
+  (_, byte) => +(byte < 0x20 || byte === QUOTE || byte === BACKSLASH),
+);
 const IS_SHORT_ESCAPE = Uint8Array.from({ length: 256 }, (_, byte) => +Buffer.from('"\\/bfnrt').includes(byte));
 
 /**

@@ -73,7 +73,7 @@ export const taskRoutes: readonly Route[] = [
   }),
 ];
 
-export function parseTaskId(id: string): { nodeId: string; number: number } {
+function parseTaskId(id: string): { nodeId: string; number: number } {
   const [, nodeId, number] = /^([^:]+):(\d+)$/.exec(id) ?? [];
   if (number === undefined) throw illegalArgument(`malformed task id ${id}`);
   return { nodeId, number: Number(number) };

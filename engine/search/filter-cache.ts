@@ -10,7 +10,7 @@ export interface DocSet {
 }
 
 /** What often-used filters match in each segment, deleted documents included. */
-export class FilterCache extends SegmentCache<DocSet> {
+class FilterCache extends SegmentCache<DocSet> {
   readonly #uses = new Map<string, number>();
   readonly #history: string[] = [];
   #useCount = 0;

@@ -1,7 +1,7 @@
 import type { PhrasePlan } from './plan.ts';
 
 /** One slot of a phrase, and where its terms stand in the current document. */
-export class SlotPositions {
+class SlotPositions {
   /** The slot's position in the phrase. */
   readonly offset: number;
   /** Ascending, in `positions[0, end)`. */

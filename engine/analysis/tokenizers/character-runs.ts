@@ -36,7 +36,7 @@ export function charGroupTokenizer(options: ObjectReader): Tokenizer {
 }
 
 /** Each run of word characters is a token, and is cut once it is `maxLength` units long. */
-export function runTokenizer(isWordCharacter: (character: string) => boolean, maxLength: number): Tokenizer {
+function runTokenizer(isWordCharacter: (character: string) => boolean, maxLength: number): Tokenizer {
   const tokenize = (text: string): Token[] => {
     const tokens: Token[] = [];
     let start = 0;

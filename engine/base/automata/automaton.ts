@@ -16,7 +16,7 @@ export interface State {
 /** Deterministic. It starts in state 0, and no transition leads to a state from which nothing is accepted. */
 export type Automaton = readonly State[];
 
-export const DEFAULT_STATE_LIMIT = 10_000;
+const DEFAULT_STATE_LIMIT = 10_000;
 /** Whatever a request allows, a pattern takes well under a second to build or to refuse. */
 const MAX_STATE_LIMIT = 50_000;
 const STEPS_PER_STATE = 100;

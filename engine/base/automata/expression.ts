@@ -1,4 +1,4 @@
-export const MAX_CODE_POINT = 0x10ffff;
+const MAX_CODE_POINT = 0x10ffff;
 
 /** Inclusive, in code points. */
 export type CharacterRange = readonly [first: number, last: number];

@@ -63,7 +63,7 @@ export function createIndex(
   return { state: addIndex(state, index), result: { index: name } };
 }
 
-export function checkNewIndexName(state: ClusterState, name: string): void {
+function checkNewIndexName(state: ClusterState, name: string): void {
   validateIndexName(name);
   const existing = state.indices.get(name);
   if (existing) {

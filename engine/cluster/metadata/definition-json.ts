@@ -40,7 +40,7 @@ export function readAlias(reader: ObjectReader): AliasMetadata {
   return Object.fromEntries(Object.entries(metadata).filter(([, value]) => value !== undefined));
 }
 
-export function aliasJson({ filter, indexRouting, searchRouting, isWriteIndex, isHidden }: AliasMetadata): JsonObject {
+function aliasJson({ filter, indexRouting, searchRouting, isWriteIndex, isHidden }: AliasMetadata): JsonObject {
   return {
     filter,
     index_routing: indexRouting,

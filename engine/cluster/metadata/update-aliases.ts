@@ -70,7 +70,7 @@ export function updateAliases(
   return next;
 }
 
-export function withAliases(state: ClusterState, holder: AliasHolder, aliases: AliasHolder['aliases']): ClusterState {
+function withAliases(state: ClusterState, holder: AliasHolder, aliases: AliasHolder['aliases']): ClusterState {
   if (isDeepStrictEqual(holder.aliases, aliases)) return state;
   return isDataStream(holder) ? withStream(state, { ...holder, aliases }) : withIndex(state, { ...holder, aliases });
 }

@@ -3,7 +3,7 @@ import { mergeMappings } from '../merge-mappings.ts';
 import { parseDocument } from '../parse-document.ts';
 
 /** Keeps each document of a block as `{ 'terms name': [...], 'column name': [...], 'stored name': [...] }`. */
-export class RecordingSink {
+class RecordingSink {
   documents = [];
   source;
 

@@ -19,7 +19,7 @@ export const indexStatsRoutes: readonly Route[] = [
 ];
 
 /** The copies of each index, by its name. */
-export function perIndex(
+function perIndex(
   copies: readonly SurveyedCopy[],
   describe: (own: SurveyedCopy[], index: IndexMetadata) => JsonObject,
 ): JsonObject {

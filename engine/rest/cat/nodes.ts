@@ -1,44 +1,13 @@
 import { ELASTICSEARCH_VERSION } from '../../base/version.ts';
-import { hostOf, portOf, selectNodes } from '../../cluster/metadata/node-selection.ts';
-import type { ClusterNode, Tier } from '../../cluster/state.ts';
-import { placedCopies } from '../../coordinator/admin/copy-survey.ts';
-import { describeNode, type NodeFigures } from '../../coordinator/admin/node-figures.ts';
-import { surveyNodes } from '../../coordinator/admin/node-survey.ts';
-import type { NodeContext } from '../../coordinator/node-context.ts';
+import { portOf, selectNodes } from '../../cluster/metadata/node-selection.ts';
+import type { NodeFigures } from '../../coordinator/admin/node-figures.ts';
 import { acceptLocalRead } from '../admin/master-requests.ts';
 import { percentOf } from '../admin/nodes.ts';
-import { isOpenCopy, STAT_SECTIONS, total } from '../admin/stat-sections.ts';
+import { isOpenCopy } from '../admin/stat-sections.ts';
 import { activityColumns } from './activity.ts';
+import { diskUsed, host, measured, nodeRows, type Row, roles } from './node-rows.ts';
 import { type Column, catRoute, column, extraColumn } from './table.ts';
 
-interface Row {
-  /** None in the row for unassigned copies. */
-  readonly node?: ClusterNode;
-  readonly figures?: NodeFigures;
-  readonly shards?: number;
-  readonly attribute?: readonly [name: string, value: string];
-}
-
-const ROLE_LETTERS: Record<Tier, string> = {
-  data_cold: 'c',
-  data_frozen: 'f',
-  data_hot: 'h',
-  data_content: 's',
-  data_warm: 'w',
-};
-
-/** Blank for a node that did not answer. */
-const measured = (read: (figures: NodeFigures) => number | string) => (row: Row) => row.figures && read(row.figures);
-
-const host = ({ node }: Row): string | undefined => node && hostOf(node.httpAddress);
-const roles = ({ node }: Row): string | undefined =>
-  node &&
-  (node.tiers
-    .map((tier) => ROLE_LETTERS[tier])
-    .sort()
-    .join('') ||
-    '-');
-const diskUsed = ({ disk }: NodeFigures): number => disk.totalBytes - disk.availableBytes;
 const memoryUsed = ({ memory }: NodeFigures): number => memory.total - memory.free;
 
 function identityColumns(fullId: boolean): Column<Row>[] {
@@ -153,39 +122,6 @@ const NODE_COLUMNS: readonly Column<Row>[] = [
   ...activityColumns<Row>(({ figures }) => figures?.copies.filter(isOpenCopy) ?? []),
 ];
 
-const ALLOCATION_COLUMNS: readonly Column<Row>[] = [
-  column('shards,s', 'count', 'shard copies', ({ shards }) => shards),
-  column(
-    'disk.indices,di,diskIndices',
-    'bytes',
-    'size of their segments',
-    measured(({ copies }) => total(copies.filter(isOpenCopy), STAT_SECTIONS.store.size_in_bytes)),
-  ),
-  column('disk.used,du,diskUsed', 'bytes', 'disk space in use', measured(diskUsed)),
-  column(
-    'disk.avail,da,diskAvail',
-    'bytes',
-    'disk space left',
-    measured(({ disk }) => disk.availableBytes),
-  ),
-  column(
-    'disk.total,dt,diskTotal',
-    'bytes',
-    'size of the disk',
-    measured(({ disk }) => disk.totalBytes),
-  ),
-  column(
-    'disk.percent,dp,diskPercent',
-    'count',
-    'share of the disk in use',
-    measured((figures) => percentOf(diskUsed(figures), figures.disk.totalBytes)),
-  ),
-  column('host,h', 'text', 'host', host),
-  column('ip', 'text', 'address', host),
-  column('node,n', 'text', 'node name', ({ node }) => node?.name ?? 'UNASSIGNED'),
-  column('node.role,r,role,nodeRole', 'text', 'tiers', roles),
-];
-
 const ATTRIBUTE_COLUMNS: readonly Column<Row>[] = [
   column('node,name', 'text', 'node name', ({ node }) => node?.name),
   ...identityColumns(false),
@@ -204,24 +140,6 @@ export const catNodes = catRoute<Row>(['/_cat/nodes'], (request) => {
   };
 });
 
-export const catAllocation = catRoute<Row>(['/_cat/allocation', '/_cat/allocation/{nodes}'], (request) => {
-  const filters = request.list('nodes');
-  acceptLocalRead(request);
-  return {
-    columns: ALLOCATION_COLUMNS,
-    async rows(context) {
-      const { state } = context.cluster;
-      const byNode = Map.groupBy(placedCopies(state, [...state.indices.values()]), ({ copy }) => copy.node);
-      const rows = (await nodeRows(context, filters)).map((row) => ({
-        ...row,
-        shards: byNode.get(row.node?.id)?.length ?? 0,
-      }));
-      const unassigned = byNode.get(undefined);
-      return unassigned ? [...rows, { shards: unassigned.length }] : rows;
-    },
-  };
-});
-
 export const catNodeAttributes = catRoute<Row>(['/_cat/nodeattrs'], (request) => {
   acceptLocalRead(request);
   return {
@@ -232,14 +150,3 @@ export const catNodeAttributes = catRoute<Row>(['/_cat/nodeattrs'], (request) =>
       ),
   };
 });
-
-async function nodeRows(context: NodeContext, filters?: readonly string[]): Promise<Row[]> {
-  const nodes = selectNodes(context.cluster.state, context.cluster.node.id, filters);
-  const { replies } = await surveyNodes(
-    context,
-    nodes.map(({ id }) => id),
-    describeNode,
-    { copies: true },
-  );
-  return nodes.map((node) => ({ node, figures: replies.get(node.id) }));
-}

@@ -1,9 +1,10 @@
 import { RestReply, type Route, route } from '../route.ts';
 import { catAdvice } from './advice.ts';
+import { catAllocation } from './allocation.ts';
 import { catCount, catHealth } from './cluster.ts';
 import { catIndices } from './indices.ts';
 import { catAliases, catTemplates } from './metadata.ts';
-import { catAllocation, catNodeAttributes, catNodes } from './nodes.ts';
+import { catNodeAttributes, catNodes } from './nodes.ts';
 import { catRecovery } from './recovery.ts';
 import { catSegments, catShards } from './shards.ts';
 import { catRepositories, catSnapshots } from './snapshots.ts';

@@ -1,3 +1,4 @@
+import { doubleText } from '../../base/double-text.ts';
 import { SherdError } from '../../base/errors.ts';
 import { shortestFloat } from '../../base/json.ts';
 import { work } from './budget.ts';
@@ -128,21 +129,15 @@ export function toFunction(value: Value): Lambda['call'] {
 
 /** Java's `String.valueOf`. */
 export function display(value: Value): string {
-  if (typeof value === 'number') return doubleText(value);
+  if (typeof value === 'number') return signedText(value);
   if (value instanceof ScriptObject) return value.text();
   if (!(value instanceof Boxed)) return String(value);
   if (value.type === 'char') return String.fromCharCode(value.value);
-  return value.type === 'int' ? String(value.value) : doubleText(shortestFloat(value.value));
+  return value.type === 'int' ? String(value.value) : signedText(shortestFloat(value.value));
 }
 
-function doubleText(value: number): string {
-  if (!Number.isFinite(value)) return String(value);
-  if (Object.is(value, -0)) return '-0.0';
-  const size = Math.abs(value);
-  const [digits, exponent] = (size === 0 || (size >= 1e-3 && size < 1e7) ? String(value) : value.toExponential()).split(
-    'e',
-  );
-  return `${digits}${digits.includes('.') ? '' : '.0'}${exponent === undefined ? '' : `E${Number(exponent)}`}`;
+function signedText(value: number): string {
+  return Object.is(value, -0) ? '-0.0' : doubleText(value);
 }
 
 /** Java's `equals`, to which an `int` and a `long` are never equal. */

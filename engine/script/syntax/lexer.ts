@@ -26,7 +26,7 @@ const PATTERNS = [
   ['symbol', />>>=?|<<=?|>>=?|[=!]==|==~|=~|\?[.:]|::|->|\+\+|--|&&|\|\||[-+*/%&|^<>=!]=?|[~?:;,.()[\]{}]/y],
 ] as const;
 
-export function lex(source: string): Lexeme[] {
+function lex(source: string): Lexeme[] {
   const lexemes: Lexeme[] = [];
   const matchAt = (pattern: RegExp, at: number): string => {
     pattern.lastIndex = at;

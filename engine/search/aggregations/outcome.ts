@@ -1,3 +1,4 @@
+import { doubleText } from '../../base/double-text.ts';
 import { type JsonObject, type JsonOutputObject, type Long, RawJson, stringifyJson } from '../../base/json.ts';
 
 /** A number, or bytes as `bytesToSortValue` spells them; `<` orders either. */
@@ -27,15 +28,6 @@ export interface Bucket {
   readonly docCount: number;
   /** Pipelines add to these. */
   readonly children: Map<string, Outcome>;
-}
-
-/** As Java prints a double, which shows in the keys of ranges: `5.0`, `1.0E7`. */
-export function doubleText(value: number): string {
-  const size = Math.abs(value);
-  if (!Number.isFinite(value)) return String(value);
-  if (size === 0 || (size >= 1e-3 && size < 1e7)) return Number.isInteger(value) ? `${value}.0` : String(value);
-  const [digits, exponent] = value.toExponential().split('e');
-  return `${digits.includes('.') ? digits : `${digits}.0`}E${Number(exponent)}`;
 }
 
 /** Written with a fraction, so that a client reads a float. */

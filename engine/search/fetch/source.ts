@@ -35,7 +35,7 @@ function sourceMember(source: Uint8Array | undefined): string {
 }
 
 /** `{"path": object}` */
-export function placedAt(path: string, object: Uint8Array): Buffer {
+function placedAt(path: string, object: Uint8Array): Buffer {
   return Buffer.concat([Buffer.from(`{${JSON.stringify(path)}:`), object, Buffer.from('}')]);
 }
 

@@ -4,7 +4,7 @@ import { isJsonObject, type JsonValue, jsonEntries, ownValue } from '../../base/
 import type { Query } from './query.ts';
 import { QUERY_TYPES } from './query-types.ts';
 
-export const MAX_QUERY_DEPTH = 30;
+const MAX_QUERY_DEPTH = 30;
 
 export function parseQuery(json: JsonValue | undefined): Query {
   return parseAtDepth(json, 1);

@@ -11,7 +11,7 @@ export interface DateOptions {
   readonly timeZone?: string;
 }
 
-export function unmappedField(name: string): Plan {
+function unmappedField(name: string): Plan {
   return { kind: 'none', reason: `unmapped field [${name}]` };
 }
 

@@ -1,9 +1,9 @@
+import { doubleText } from '../../../base/double-text.ts';
 import { illegalArgument } from '../../../base/errors.ts';
 import { type GeoPoint, parseGeoPoint } from '../../../mapping/geo-point.ts';
 import { distancesBetween, type Ruler, readRuler } from '../../geo/distance.ts';
 import { openPoints } from '../../geo/points.ts';
 import type { AggregationType } from '../aggregation.ts';
-import { doubleText } from '../outcome.ts';
 import { ComputedSource, type OpenKeys } from '../values/computed-source.ts';
 import type { FixedPartial } from './fixed-buckets.ts';
 import { openRanges, type RangeLayout, type RangeOptions, readRange, readRanges, reduceRanges } from './ranges.ts';

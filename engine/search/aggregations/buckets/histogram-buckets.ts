@@ -1,10 +1,11 @@
 import type { Rounding } from '../../../base/dates/rounding.ts';
+import { doubleText } from '../../../base/double-text.ts';
 import type { Guard } from '../../guard.ts';
 import type { Aggregations } from '../aggregation.ts';
 import type { AggregationScope } from '../aggregation-scope.ts';
 import { BucketTable } from '../collect/bucket-table.ts';
 import { Buckets, NO_BUCKET } from '../collect/buckets.ts';
-import { doubleJson, doubleText } from '../outcome.ts';
+import { doubleJson } from '../outcome.ts';
 import type { BucketHead, Reduction } from '../reduction.ts';
 import { printerOf, type ValueShape } from '../values/value-shape.ts';
 import type { Values } from '../values/value-source.ts';

@@ -1,3 +1,4 @@
+import { doubleText } from '../../../base/double-text.ts';
 import { illegalArgument } from '../../../base/errors.ts';
 import type { JsonOutput } from '../../../base/json.ts';
 import { ObjectReader } from '../../../base/object-reader.ts';
@@ -5,7 +6,7 @@ import type { FieldValue } from '../../../mapping/field-type.ts';
 import { readValue } from '../../query/field-query.ts';
 import type { Aggregation, AggregationType, Aggregator, Layout } from '../aggregation.ts';
 import type { AggregationScope } from '../aggregation-scope.ts';
-import { doubleJson, doubleText, type Outcome } from '../outcome.ts';
+import { doubleJson, type Outcome } from '../outcome.ts';
 import type { Reduction } from '../reduction.ts';
 import { DATES, type Demand, NUMBERS, openSource } from '../values/open-source.ts';
 import { readValueOptions, readZonedValueOptions, type ValueOptions } from '../values/value-options.ts';

@@ -1,7 +1,8 @@
+import { doubleText } from '../../../base/double-text.ts';
 import { readAtLeast } from '../../query/field-query.ts';
 import type { AggregationType } from '../aggregation.ts';
 import { firstInOrder } from '../collect/first-in-order.ts';
-import { doubleJson, doubleText, type Key } from '../outcome.ts';
+import { doubleJson, type Key } from '../outcome.ts';
 import type { BucketHead } from '../reduction.ts';
 import { readValueOptions } from '../values/value-options.ts';
 import { holdsBytes, printerOf, type ValueShape } from '../values/value-shape.ts';
@@ -75,7 +76,7 @@ function errorOf({ buckets }: TermsPartial, { order: [first], shardSize }: Terms
   return first.path === '_count' && first.descending ? buckets[buckets.length - 1].docCount : UNKNOWN_ERROR;
 }
 
-export function termHead(key: Key, shape: ValueShape): BucketHead {
+function termHead(key: Key, shape: ValueShape): BucketHead {
   const text = printerOf(shape)?.(key);
   if (holdsBytes(shape)) return { key, label: text ?? '', members: { key: text } };
   const isDouble = shape.family === 'double';

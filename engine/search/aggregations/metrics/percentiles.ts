@@ -1,7 +1,8 @@
+import { doubleText } from '../../../base/double-text.ts';
 import { asNumber, describeJson, type ObjectReader } from '../../../base/object-reader.ts';
 import type { AggregationType } from '../aggregation.ts';
 import { NO_DOUBLES, OBJECT_BYTES } from '../collect/memory-budget.ts';
-import { doubleJson, doubleText, type Outcome } from '../outcome.ts';
+import { doubleJson, type Outcome } from '../outcome.ts';
 import { NUMBERS, openSource } from '../values/open-source.ts';
 import { readValueOptions, type ValueOptions } from '../values/value-options.ts';
 import { type Printer, printerOf } from '../values/value-shape.ts';

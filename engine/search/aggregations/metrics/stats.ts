@@ -1,7 +1,8 @@
+import { doubleText } from '../../../base/double-text.ts';
 import { illegalArgument } from '../../../base/errors.ts';
 import type { ObjectReader } from '../../../base/object-reader.ts';
 import type { AggregationType } from '../aggregation.ts';
-import { doubleText, type Outcome } from '../outcome.ts';
+import type { Outcome } from '../outcome.ts';
 import { readValueOptions, type ValueOptions } from '../values/value-options.ts';
 import { type Printer, printerOf } from '../values/value-shape.ts';
 import { printedMembers } from './metric-outcome.ts';

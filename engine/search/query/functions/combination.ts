@@ -6,7 +6,7 @@ import { describeFloat } from '../describe-plan.ts';
 type Combine = (a: number, b: number) => number;
 
 /** How the values of the functions that apply to a document make one factor. */
-export const SCORE_MODES = {
+const SCORE_MODES = {
   multiply: (a, b) => a * b,
   sum: (a, b) => a + b,
   avg: (a, b) => a + b,
@@ -16,7 +16,7 @@ export const SCORE_MODES = {
 } satisfies Record<string, Combine>;
 
 /** How the query's score and that factor make the new score. */
-export const BOOST_MODES = {
+const BOOST_MODES = {
   multiply: SCORE_MODES.multiply,
   replace: (_score, factor) => factor,
   sum: SCORE_MODES.sum,
