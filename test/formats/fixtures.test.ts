@@ -1,5 +1,5 @@
 import { cpSync, globSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { encodeRecord } from '../../engine/base/record-file.ts';
 import { systemDisk as disk } from '../../engine/base/system-disk.ts';
@@ -142,6 +142,18 @@ describe.each(readdirSync(FIXTURES))('what format version %s wrote', (version) =
     await sherd.put(`/_snapshot/${name}?verify=false`, { type: 'fs', settings: { location: name, readonly: true } });
     const { text } = await sherd.send('POST', `/_snapshot/${name}/first/_restore`);
     expect(text).toMatch(new RegExp(`${name}/[^\\]]+\\] has format version \\[${NEWER}\\]`));
+  });
+
+  test("a snapshot's shard from a newer format fails to restore, by name and version", async () => {
+    const copy = join(folder, 'repositories/shards');
+    cpSync(join(fixture, 'repositories/backups'), copy, { recursive: true });
+    const name = basename(makeNewer(copy, 'shards/*/0/*.shard'));
+    await sherd.put('/_snapshot/shards', { type: 'fs', settings: { location: 'shards', readonly: true } });
+    const renamed = { rename_pattern: '.+', rename_replacement: 'newer', include_aliases: false };
+    await sherd.post('/_snapshot/shards/first/_restore', renamed);
+    const explain = () =>
+      sherd.send('POST', '/_cluster/allocation/explain', { index: 'newer', shard: 0, primary: true });
+    await expect.poll(async () => (await explain()).text).toContain(`${name}] has format version [${NEWER}]`);
   });
 });
 

@@ -51,7 +51,9 @@ export function spentWork(): number {
 /** One round of a loop, of this many lexemes. */
 export function iterate(size: number): void {
   if (--run.iterationsLeft < 0) {
-    throw exhausted('The maximum number of statements that can be executed in a loop has been reached.');
+    throw exhausted(
+      `The maximum number of statements that can be executed in a loop has been reached. The limit is ${MAX_ITERATIONS} rounds.`,
+    );
   }
   work(size);
 }

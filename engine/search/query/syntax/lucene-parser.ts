@@ -51,7 +51,7 @@ class LuceneParser {
   }
 
   #query(field: FieldName, closer: TokenKind): Plan | undefined {
-    if (++this.#depth > MAX_SYNTAX_DEPTH)
+    if (this.#depth++ > MAX_SYNTAX_DEPTH)
       throw new QuerySyntaxError(`More than ${MAX_SYNTAX_DEPTH} levels of parentheses.`);
     const clauses: Clause[] = [];
     const first = this.#step(field, clauses, true);
