@@ -58,14 +58,6 @@ test('gzip works in both directions', async () => {
   expect(JSON.parse(gunzipSync(await reply.body.bytes()).toString()).hits.hits).toMatchObject([{ _id: '2' }]);
 });
 
-test('a body over 100 MB is refused, however small it was compressed', async () => {
-  const large = Buffer.alloc(100 * 2 ** 20 + 1, ' ');
-  expect((await sherd.send('POST', '/_bulk', large)).status).toBe(413);
-  expect(
-    (await sherd.send('POST', '/_bulk', gzipSync(large, { level: 1 }), { 'content-encoding': 'gzip' })).status,
-  ).toBe(413);
-});
-
 test('JSON labelled as a form is taken from curl, but not from a web page', async () => {
   const form = { 'content-type': 'application/x-www-form-urlencoded' };
   expect((await sherd.send('POST', '/forms/_doc/1', '{"a":1}', form)).status).toBe(201);

@@ -223,6 +223,59 @@ describe.each(['__proto__', 'constructor', 'toString', 'hasOwnProperty'])('the k
   test('is a field like any other', async () => {
     expect(await transcript(key)).toEqual(await transcript('ordinary'));
   });
+
+  test('is as unknown as any other word where it names a type, an option or a stored thing', async () => {
+    const analyze = (body) => ['POST', '/_analyze', { text: 'a', ...body }];
+    const find = (body) => ['POST', '/things/_search', body];
+    const map = (field) => ['PUT', '/things/_mapping', { properties: { added: field } }];
+    const ingest = (processor) => ['PUT', '/_ingest/pipeline/unknown', { processors: [processor] }];
+    const requests = (name) => [
+      find({ [name]: {} }),
+      find({ query: { [name]: {} } }),
+      find({ query: { term: { k: { value: 'a', [name]: 1 } } } }),
+      find({ query: { match: { k: { query: 'a', analyzer: name } } } }),
+      find({ query: { function_score: { functions: [{ [name]: {} }] } } }),
+      find({ query: { query_string: { query: `${name}:a` } }, sort: [name] }),
+      find({ aggs: { a: { [name]: {} } } }),
+      find({ aggs: { a: { terms: { field: 'k', order: { [name]: 'asc' } } } } }),
+      find({
+        aggs: { a: { terms: { field: 'k', order: { [`s.${name}`]: 'asc' } }, aggs: { s: { stats: { field: 'n' } } } } },
+      }),
+      find({ aggs: { a: { date_histogram: { field: 'd', calendar_interval: name } } } }),
+      find({ query: { term: { k: 'a' } }, highlight: { type: name, fields: { k: {} } } }),
+      find({ suggest: { a: { text: 'a', [name]: { field: 'k' } } } }),
+      ...[name, `${name}()`, `'a'.${name}`, `Math.${name}`, `new ${name}()`, `${name}.x()`, `doc['${name}'].value`].map(
+        (script) => find({ script_fields: { a: { script } } }),
+      ),
+      find({ script_fields: { a: { script: { id: name } } } }),
+      ...[{ analyzer: name }, { tokenizer: name }, { filter: [name] }, { char_filter: [{ type: name }] }].map(analyze),
+      analyze({ filter: [{ type: 'stemmer', language: name }] }),
+      ...[
+        { type: name },
+        { type: 'text', [name]: 1 },
+        { type: 'date', format: name },
+        { type: 'text', similarity: name },
+      ].map(map),
+      ...[{ [name]: {} }, { convert: { field: 'a', type: name } }].map(ingest),
+      ['PUT', '/things/_settings', { [name]: { a: 1 } }],
+      ['PUT', '/_cluster/settings', { persistent: { [name]: { a: 1 } } }],
+      ['PUT', `/things/_doc/1?pipeline=${name}`, {}],
+      ['POST', '/_aliases', { actions: [{ [name]: { index: 'things' } }] }],
+      ['GET', `/_index_template/${name}`],
+      ['GET', `/_cat/indices?s=${name}`],
+      ['GET', `/things/_stats/${name}`],
+      ['GET', `/things/_search?${name}=1`],
+    ];
+    const outcomes = async (name) => {
+      const lines = [];
+      for (const request of requests(name)) {
+        const { status, body } = await sherd.send(...request);
+        lines.push(`${JSON.stringify(request).replaceAll(name, 'unheard')} ${status} ${body.error?.type}`);
+      }
+      return lines;
+    };
+    expect(await outcomes(key)).toEqual(await outcomes(key.startsWith('_') ? '__unheard__' : 'unheardOf'));
+  });
 });
 
 test('`constructor` names an index or an alias like any other word', async () => {
