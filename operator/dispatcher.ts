@@ -92,6 +92,9 @@ export class Dispatcher {
     if (cluster && metadata.name !== partOf({ namespace, name: cluster }, 'state').name)
       this.#add(SEARCH_CLUSTERS, { namespace, name: cluster });
     if (!deletionTimestamp && this.#context.objects.get(kind, metadata)) return;
+    // This cannot wait for its turn in the queue. In a namespace that is being deleted a commit may never succeed, and
+    // the reconciliations that wait for it, those that would lift finalizers too, end only when the master stops.
+    if (kind === SEARCH_CLUSTERS) void this.#context.masters.of(metadata)?.stop();
     if (kind === SEARCH_CLUSTERS) this.#addWithDependents(metadata, () => true);
     // What the resource owned or held is free now.
     else if (DEPENDENT_KINDS.some((dependent) => dependent === kind))
