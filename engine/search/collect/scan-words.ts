@@ -50,8 +50,8 @@ class SegmentScan implements ScanQuery, ScanClient {
     const floor = this.#top?.floorAt(segment.base) ?? COUNT_ONLY;
     const countsApart = kind === 'any' || (kind === 'all' && PostingsScan.countsFaster(this, segment.docCount));
     if (tally && countsApart) tally.count += this.#postings.count(this, segment.docCount, tally.room, this);
-    if (tally && !countsApart) tally.count += this.#postings.run(this, tally.room, floor, this);
-    else if (this.#top) this.#postings.run(this, 0, floor, this);
+    if (tally && !countsApart) this.#postings.run(this, floor, this, tally);
+    else if (this.#top) this.#postings.run(this, floor, this);
   }
 
   /** Of a union: ranks the documents that lack the terms before `lead`, if the rest can lift any above the floor. */
@@ -59,7 +59,7 @@ class SegmentScan implements ScanQuery, ScanClient {
     const terms = this.terms.slice(lead);
     const floor = top.floorAt(this.segment.base);
     if (terms.length === 0 || Math.fround(terms.reduce((sum, { weight }) => sum + weight, 0)) <= floor) return;
-    this.#postings.run({ kind: 'any', terms, normInverses: this.normInverses }, 0, floor, this);
+    this.#postings.run({ kind: 'any', terms, normInverses: this.normInverses }, floor, this);
   }
 
   /** A later pass meets documents of earlier ones again, with a part of their scores. */

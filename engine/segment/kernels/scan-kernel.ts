@@ -21,8 +21,9 @@ interface Exports {
     shift: number,
   ): void;
   holdDocument(doc: number, freq: number): void;
-  scan(kind: number, limit: number, floor: number): number;
+  scan(kind: number, limit: number, floor: number): void;
   countByWindows(docCount: number, needsAll: boolean, apartFromLast: boolean, limit: number): number;
+  readonly count: { readonly value: number };
   readonly ROOM: { readonly value: number };
   readonly inverses: { readonly value: number };
 }

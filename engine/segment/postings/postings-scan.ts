@@ -52,10 +52,18 @@ export class PostingsScan {
     return terms.reduce((sum, { info }) => sum + info.headLength, 0) <= MAX_HEADS_BYTES;
   }
 
-  /** Offers the matches above the floor. Unless the kind is `any`, it also counts matches, to `limit` or beyond. */
-  run(query: ScanQuery, limit: number, floor: number, client: ScanClient): number {
+  /**
+   * Offers the matches above the floor. Unless the kind is `any`, it also adds matches to the tally, until they fill its
+   * room or the client throws.
+   */
+  run(query: ScanQuery, floor: number, client: ScanClient, tally?: { count: number; readonly room: number }): void {
+    const { exports } = this.#kernel;
     this.#open(query, client);
-    return this.#kernel.exports.scan(ScanKind[query.kind], Math.min(limit, END), floor);
+    try {
+      exports.scan(ScanKind[query.kind], Math.min(tally?.room ?? 0, END), floor);
+    } finally {
+      if (tally) tally.count += exports.count.value;
+    }
   }
 
   /** The documents with all or any of the terms, to `limit` or beyond. The commonest term must be the last. */

@@ -24,20 +24,22 @@ const CANDIDATE_BYTES: u32 = 16;
 let kind = 0;
 let floor: f32 = 0;
 let ranks = false;
+/** The host reads it after a scan, even one that was cut short. */
+export let count = 0;
 
 /** Counts the accepted matches up to `limit` or a little more, and offers those above the floor, if that is finite. */
-export function scan(scanKind: i32, limit: i32, firstFloor: f32): i32 {
+export function scan(scanKind: i32, limit: i32, firstFloor: f32): void {
   kind = scanKind;
   floor = firstFloor;
   ranks = firstFloor < Infinity;
   const lead = termAt(0);
-  let count = 0;
+  count = 0;
   for (let doc = 0, steps = 1; doc < END && (ranks || count < limit); steps++) {
     lead.toGroup(doc);
     if (isExhausted()) break;
     let last: i32;
     if (count < limit) {
-      count += countBlock(doc);
+      countBlock(doc);
       last = lead.blockLast;
     } else {
       last = rankGroups(doc);
@@ -45,7 +47,6 @@ export function scan(scanKind: i32, limit: i32, firstFloor: f32): i32 {
     doc = last + i32(last < END);
     if (steps % STEPS_PER_REPORT === 0) spend(512 * STEPS_PER_REPORT);
   }
-  return count;
 }
 
 function isExhausted(): bool {
@@ -54,11 +55,10 @@ function isExhausted(): bool {
 }
 
 /** From the document to the end of the lead's block. All terms are required. */
-function countBlock(from: i32): i32 {
+function countBlock(from: i32): void {
   const lead = termAt(0);
   let rest: f64 = 0;
   for (let at = 1; at < termCount; at++) rest += termAt(at).weight;
-  let count = 0;
   for (let index = lead.listFrom(from); index < lead.size; index++) {
     const doc = load<i32>(lead.base + 4 * index, DOCS);
     if (!isInOthers(doc)) continue;
@@ -72,7 +72,6 @@ function countBlock(from: i32): i32 {
       else if (ranks) rankMatch(doc, rest);
     }
   }
-  return count;
 }
 
 /** Of a document that has all terms. The others' weights add up to `rest`. */
