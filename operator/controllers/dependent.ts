@@ -64,7 +64,7 @@ export function clusterNameOf({ metadata, spec }: Dependent): Name {
 }
 
 /** The resource of that kind and name, if it is in the same cluster. */
-export function siblingOf<T extends Dependent>(
+function siblingOf<T extends Dependent>(
   objects: Objects,
   resource: Dependent,
   kind: Kind<T>,

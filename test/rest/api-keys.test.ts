@@ -43,7 +43,7 @@ beforeEach(async () => {
   await admin.load('shared', [
     { tenant: 'ann', word: 'apple', text: 'apple', n: 0, parts: { word: 'apple' } },
     { tenant: 'bob', word: SECRET, text: SECRET, parts: { word: SECRET } },
-    { tenant: 'bob', word: 'apple', text: 'apple' },
+    { tenant: 'bob', word: 'apple', text: 'apple', n: 99 },
   ]);
 });
 
@@ -233,6 +233,9 @@ describe('a key for a filtered alias', () => {
     const aggs = { all: { global: {}, aggs: { words: { terms: { field: 'word' } } } } };
     const { all } = (await ann.post('/ann/_search', { aggs })).aggregations;
     expect(all).toMatchObject({ doc_count: 1, words: { buckets: [{ key: 'apple', doc_count: 1 }] } });
+    const figures = { most: { max: { field: 'n' } }, words: { cardinality: { field: 'word' } } };
+    const { aggregations } = await ann.post('/ann/_search?size=0', { aggs: figures });
+    expect(aggregations).toEqual({ most: { value: 0 }, words: { value: 1 } });
   });
 
   test("runs no script on another tenant's document, whose error would quote it", async () => {

@@ -1,6 +1,6 @@
 import type { CommandContext } from '../command.ts';
-import type { ShardCopy, ShardRouting } from '../routing.ts';
-import type { ClusterState, IndexMetadata } from '../state.ts';
+import type { PlacedCopy } from '../placed-copies.ts';
+import type { ClusterState } from '../state.ts';
 import type { Decision } from './deciders.ts';
 import { type Explanation, explainer } from './explain.ts';
 
@@ -13,40 +13,24 @@ export type BlockedCopy = {
   readonly message: string;
 };
 
-export interface Copy {
-  readonly index: IndexMetadata;
-  readonly shard: number;
-  readonly copy: ShardCopy;
-  /** All of its shard's. */
-  readonly copies: ShardRouting;
-}
-
 export type Outlook = Pick<CommandContext, 'reports' | 'now'>;
 
 /** Rules that are true of some node in any cluster, and so explain least. */
 const COMMONPLACE = ['same_shard', 'filter', 'data_tier'];
 
-export function copiesIn(state: ClusterState, indices: Iterable<IndexMetadata> = state.indices.values()): Copy[] {
-  return [...indices].flatMap((index) =>
-    (state.routing.get(index.name)?.shards ?? []).flatMap((copies, shard) =>
-      copies.map((copy) => ({ index, shard, copy, copies })),
-    ),
-  );
-}
-
 /** Those of the copies that need a node, or another than theirs, and that none may take: waiting will not help them. */
 export function* blockedAmong(
   state: ClusterState,
   { reports, now }: Outlook,
-  copies: readonly Copy[],
+  copies: readonly PlacedCopy[],
 ): Generator<BlockedCopy> {
   if (copies.length === 0) return;
   const explain = explainer(state, reports, now);
   for (const {
     index,
-    shard,
+    shardId: { shard },
     copy,
-    copies: [primary],
+    siblings: [primary],
   } of copies) {
     // A replica's turn comes after its primary's.
     if (copy !== primary && (primary.state === 'unassigned' || primary.state === 'initializing')) continue;
@@ -55,10 +39,7 @@ export function* blockedAmong(
   }
 }
 
-export function describeCopy(
-  { index, shard }: Pick<Copy, 'shard'> & { readonly index: string },
-  primary: boolean,
-): string {
+export function describeCopy({ index, shard }: Pick<BlockedCopy, 'index' | 'shard'>, primary: boolean): string {
   return `${primary ? 'the primary' : 'a replica'} of [${index}][${shard}]`;
 }
 

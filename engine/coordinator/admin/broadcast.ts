@@ -1,4 +1,5 @@
 import { toErrorRecord } from '../../base/errors.ts';
+import { placedCopies } from '../../cluster/placed-copies.ts';
 import { isActive, withoutTargets } from '../../cluster/routing.ts';
 import type { IndexMetadata } from '../../cluster/state.ts';
 import type { CopyCounts, ShardRequest } from '../../replication/actions.ts';
@@ -6,7 +7,6 @@ import type { Action } from '../../transport/transport.ts';
 import type { RoutingContext } from '../node-context.ts';
 import { callPrimary } from '../primary-call.ts';
 import type { ShardFailure } from '../search/shard-failures.ts';
-import { placedCopies } from './copy-survey.ts';
 
 export interface BroadcastResult extends CopyCounts {
   readonly failures: readonly ShardFailure[];

@@ -1,6 +1,6 @@
 import type { ErrorRecord } from '../../base/errors.ts';
-import type { ShardCopy, ShardId, ShardRouting } from '../../cluster/routing.ts';
-import type { ClusterState, IndexMetadata } from '../../cluster/state.ts';
+import { type PlacedCopy, placedCopies } from '../../cluster/placed-copies.ts';
+import type { IndexMetadata } from '../../cluster/state.ts';
 import { type CopyReport, type CopyReportsRequest, reportCopies } from '../../replication/actions.ts';
 import { defineAction } from '../../transport/transport.ts';
 import type { NodeContext, RoutingContext } from '../node-context.ts';
@@ -12,15 +12,6 @@ export interface CopyFigures extends CopyReport {
   readonly search: ShardSearchStats;
   readonly openContexts: number;
   readonly openScrolls: number;
-}
-
-/** A copy of the routing table. */
-export interface PlacedCopy {
-  readonly index: IndexMetadata;
-  readonly shardId: ShardId;
-  readonly copy: ShardCopy;
-  /** All the copies of its shard. */
-  readonly siblings: ShardRouting;
 }
 
 export interface SurveyedCopy extends PlacedCopy {
@@ -40,15 +31,6 @@ export async function localCopyFigures(node: NodeContext, request: CopyReportsRe
     openContexts: node.searchContexts.count(undefined, report.shardId),
     openScrolls: node.searchContexts.count('scroll', report.shardId),
   }));
-}
-
-/** By index, then by shard, with the primary first. */
-export function placedCopies(state: ClusterState, indices: readonly IndexMetadata[]): PlacedCopy[] {
-  return indices.flatMap((index) =>
-    (state.routing.get(index.name)?.shards ?? []).flatMap((siblings, shard) =>
-      siblings.map((copy) => ({ index, shardId: { index: index.name, uuid: index.uuid, shard }, copy, siblings })),
-    ),
-  );
 }
 
 /** Every copy of the indices with its figures, for one call to each node that holds any. */

@@ -1,5 +1,6 @@
 import type { JsonObject } from '../../base/json.ts';
 import { rolesOf } from '../../cluster/metadata/node-selection.ts';
+import type { PlacedCopy } from '../../cluster/placed-copies.ts';
 import {
   type RecoverySource,
   type ShardCopy,
@@ -8,7 +9,6 @@ import {
   type UnassignedInfo,
 } from '../../cluster/routing.ts';
 import type { ClusterNode, IndexMetadata } from '../../cluster/state.ts';
-import type { PlacedCopy } from '../../coordinator/admin/copy-survey.ts';
 
 export function nodeJson(node: ClusterNode): JsonObject {
   const { name, incarnation, address, attributes } = node;

@@ -1,7 +1,7 @@
 import type { JsonObject } from '../../base/json.ts';
 import { resolveSearch, type SearchTarget } from '../../cluster/metadata/targets.ts';
+import { placedCopies } from '../../cluster/placed-copies.ts';
 import { isActive } from '../../cluster/routing.ts';
-import { placedCopies } from '../../coordinator/admin/copy-survey.ts';
 import { parsePreference, preferredNodes } from '../../coordinator/search/preference.ts';
 import { checkPreference, resolveShards, servingNodes } from '../../coordinator/search/search-shards.ts';
 import { parseSelection } from '../index-selection.ts';

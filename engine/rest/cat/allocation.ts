@@ -1,4 +1,4 @@
-import { placedCopies } from '../../coordinator/admin/copy-survey.ts';
+import { placedCopies } from '../../cluster/placed-copies.ts';
 import { acceptLocalRead } from '../admin/master-requests.ts';
 import { percentOf } from '../admin/nodes.ts';
 import { isOpenCopy, STAT_SECTIONS, total } from '../admin/stat-sections.ts';
@@ -45,7 +45,7 @@ export const catAllocation = catRoute<Row>(['/_cat/allocation', '/_cat/allocatio
     columns: ALLOCATION_COLUMNS,
     async rows(context) {
       const { state } = context.cluster;
-      const byNode = Map.groupBy(placedCopies(state, [...state.indices.values()]), ({ copy }) => copy.node);
+      const byNode = Map.groupBy(placedCopies(state), ({ copy }) => copy.node);
       const rows = (await nodeRows(context, filters)).map((row) => ({
         ...row,
         shards: byNode.get(row.node?.id)?.length ?? 0,

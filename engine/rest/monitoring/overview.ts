@@ -1,11 +1,12 @@
-import { blockedAmong, type Copy } from '../../cluster/allocation/blocked-copies.ts';
+import { blockedAmong } from '../../cluster/allocation/blocked-copies.ts';
 import { clusterHealth, indexHealth } from '../../cluster/health.ts';
 import { parentStream } from '../../cluster/metadata/lookup.ts';
 import { compareNames } from '../../cluster/metadata/names.ts';
+import { type PlacedCopy, placedCopies } from '../../cluster/placed-copies.ts';
 import type { ReindexJob } from '../../cluster/reindex/job.ts';
 import { targetOf } from '../../cluster/routing.ts';
 import type { ClusterState, IndexMetadata } from '../../cluster/state.ts';
-import { type CopyFigures, placedCopies } from '../../coordinator/admin/copy-survey.ts';
+import type { CopyFigures } from '../../coordinator/admin/copy-survey.ts';
 import { describeNode } from '../../coordinator/admin/node-figures.ts';
 import { surveyNodes } from '../../coordinator/admin/node-survey.ts';
 import type { NodeContext } from '../../coordinator/node-context.ts';
@@ -22,9 +23,7 @@ export async function gatherOverview(node: NodeContext): Promise<Overview> {
   const { state, hasMaster } = node.cluster;
   const nodeIds = [...state.nodes.keys()];
   const indices = [...state.indices.values()].sort((left, right) => compareNames(left.name, right.name));
-  const copies = placedCopies(state, indices).map(
-    ({ index, shardId: { shard }, copy, siblings }): Copy => ({ index, shard, copy, copies: siblings }),
-  );
+  const copies = placedCopies(state, indices);
   const [{ replies }, { tasks }, blockers] = await Promise.all([
     surveyNodes(node, nodeIds, describeNode, { copies: true }),
     queryTasks(node, nodeIds, { actions: COPYING_TASKS }),
@@ -51,14 +50,14 @@ export async function gatherOverview(node: NodeContext): Promise<Overview> {
   };
 }
 
-async function findBlockers({ cluster, clock }: NodeContext, state: ClusterState, all: readonly Copy[]) {
+async function findBlockers({ cluster, clock }: NodeContext, state: ClusterState, all: readonly PlacedCopy[]) {
   const waiting = all.filter(({ copy }) => copy.state === 'unassigned').slice(0, MOST_EXPLAINED);
-  const blockers = new Map<Copy, string>();
+  const blockers = new Map<PlacedCopy, string>();
   if (waiting.length === 0 || !cluster.hasMaster) return blockers;
   const status = await cluster.inspect({ masterTimeout: MASTER_WAIT }).catch(() => undefined);
   for (const blocked of status ? blockedAmong(state, { reports: status.reports, now: clock.now() }, waiting) : []) {
-    const isIt = ({ index, shard, copy }: Copy): boolean =>
-      index.name === blocked.index && shard === blocked.shard && copy.primary === blocked.primary;
+    const isIt = ({ shardId: { index, shard }, copy }: PlacedCopy): boolean =>
+      index === blocked.index && shard === blocked.shard && copy.primary === blocked.primary;
     for (const copy of waiting.filter(isIt)) blockers.set(copy, `[${blocked.rule}] ${blocked.message}`);
   }
   return blockers;
@@ -79,16 +78,21 @@ function indexOverview(state: ClusterState, index: IndexMetadata, figures: Map<s
   };
 }
 
-function copyOverview(placed: Copy, figures: CopyFigures | undefined, blocker: string | undefined): OverviewCopy {
-  const { index, shard, copy, copies } = placed;
+function copyOverview(placed: PlacedCopy, figures: CopyFigures | undefined, blocker: string | undefined): OverviewCopy {
+  const {
+    index,
+    shardId: { shard },
+    copy,
+    siblings,
+  } = placed;
   return {
     index: index.name,
     shard,
     primary: copy.primary,
     state: copy.state,
     node: copy.node,
-    moving_to: targetOf(copies, copy)?.node,
-    moving_from: copy.replaces && copies.find(({ id }) => id === copy.replaces)?.node,
+    moving_to: targetOf(siblings, copy)?.node,
+    moving_from: copy.replaces && siblings.find(({ id }) => id === copy.replaces)?.node,
     percent_copied: copy.state === 'initializing' ? percentCopied(figures?.recovery.files ?? []) : undefined,
     unassigned_because: copy.state === 'unassigned' ? (blocker ?? whyWaiting(placed)) : undefined,
   };
@@ -100,7 +104,7 @@ function percentCopied(files: readonly FileProgress[]): number | undefined {
   return total > 0 ? Math.floor((100 * held) / total) : undefined;
 }
 
-function whyWaiting({ copy: { primary, unassigned }, copies: [first] }: Copy): string {
+function whyWaiting({ copy: { primary, unassigned }, siblings: [first] }: PlacedCopy): string {
   if (unassigned?.delayed) return 'its node left, and is given time to come back';
   if (!primary && (first.state === 'unassigned' || first.state === 'initializing')) return 'it waits for its primary';
   const cause = unassigned?.reason.toLowerCase().replaceAll('_', ' ');

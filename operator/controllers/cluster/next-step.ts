@@ -1,11 +1,10 @@
 import {
   blockedAmong,
-  type Copy,
-  copiesIn,
   describeBlocked,
   describeCopy,
   type Outlook,
 } from '../../../engine/cluster/allocation/blocked-copies.ts';
+import { type PlacedCopy, placedCopies } from '../../../engine/cluster/placed-copies.ts';
 import { isActive } from '../../../engine/cluster/routing.ts';
 import { numberOfReplicas } from '../../../engine/cluster/settings.ts';
 import type { ClusterState } from '../../../engine/cluster/state.ts';
@@ -62,7 +61,7 @@ function removalStep(roster: readonly Member[], state: ClusterState, outlook: Ou
 
 function removalOf(member: Member, roster: readonly Member[], state: ClusterState, outlook: Outlook): Step {
   const wait = (rule: Rule, message: string): Wait => ({ action: 'wait', goal: 'Draining', rule, message });
-  const copies = copiesIn(state);
+  const copies = placedCopies(state);
   const held = copies.filter(({ copy }) => copy.node && state.nodes.get(copy.node)?.name === member.name);
   if (held.length > 0) {
     const moving = copies.some(({ copy }) => copy.state === 'relocating');
@@ -72,7 +71,7 @@ function removalOf(member: Member, roster: readonly Member[], state: ClusterStat
   }
   // The routing table does not say whose disk has the data of an unassigned copy. It may be this pod's.
   const unaccounted = copies.find(
-    ({ index, shard, copy }) =>
+    ({ index, shardId: { shard }, copy }) =>
       copy.unassigned?.delayed || (copy.primary && !isActive(copy) && index.shards[shard].inSync.length > 0),
   );
   if (unaccounted)
@@ -93,10 +92,10 @@ function restartStep(roster: readonly Member[], state: ClusterState, outlook: Ou
   const absent = absenceAmong(roster, state, outlook);
   if (absent) return wait('one_pod_at_a_time', absent);
 
-  const copies = copiesIn(state);
+  const copies = placedCopies(state);
   // A copy that no node may take would hold the restart up for ever, and so would the replicas that wait for it.
-  const isOnItsWay = (it: Copy): boolean =>
-    (it.copy.primary || isActive(it.copies[0])) && blockedAmong(state, outlook, [it]).next().done === true;
+  const isOnItsWay = (it: PlacedCopy): boolean =>
+    (it.copy.primary || isActive(it.siblings[0])) && blockedAmong(state, outlook, [it]).next().done === true;
   const unsettled = copies.find((it) => it.copy.state !== 'started' && isOnItsWay(it));
   if (unsettled)
     return wait(
@@ -106,8 +105,10 @@ function restartStep(roster: readonly Member[], state: ClusterState, outlook: Ou
 
   const isAlone = roster.every((other) => other === member || other.set !== member.set);
   const last = copies.find(
-    ({ index, copy, copies }) =>
-      copy.node === member.node?.id && numberOfReplicas.get(index.settings) > 0 && copies.filter(isActive).length === 1,
+    ({ index, copy, siblings }) =>
+      copy.node === member.node?.id &&
+      numberOfReplicas.get(index.settings) > 0 &&
+      siblings.filter(isActive).length === 1,
   );
   if (last && !isAlone)
     return wait('spare_copy', `pod ${member.name} holds ${describe(last)}, and no replica of it is started`);
@@ -122,6 +123,6 @@ function absenceAmong(members: readonly Member[], state: ClusterState, { reports
   return silent && `node ${silent.name} has not rejoined yet`;
 }
 
-function describe({ index, shard, copy }: Copy): string {
-  return describeCopy({ index: index.name, shard }, copy.primary);
+function describe({ shardId, copy }: PlacedCopy): string {
+  return describeCopy(shardId, copy.primary);
 }

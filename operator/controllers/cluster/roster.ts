@@ -1,3 +1,4 @@
+import { hostOf } from '../../../engine/cluster/metadata/node-selection.ts';
 import type { ClusterNode, ClusterState } from '../../../engine/cluster/state.ts';
 import type { NodePool } from '../../api/search-cluster.ts';
 import type { Pod, StatefulSet } from '../../kube/kinds.ts';
@@ -89,8 +90,4 @@ export function describeAbsence({
 
 function lastLineOf(log: string | undefined): string | undefined {
   return log?.trim().split('\n').at(-1);
-}
-
-function hostOf(address: string): string {
-  return address.replace(/^\[|\]?:\d+$/g, '');
 }

@@ -41,7 +41,7 @@ export const indexController = dependentController<SearchIndex>({
 });
 
 /** Deletes only what the resource has declared, and so nothing of a name that it never got. */
-export function withoutSearchIndex(
+function withoutSearchIndex(
   state: ClusterState,
   { metadata: { name }, spec }: SearchIndex,
   context: CommandContext,

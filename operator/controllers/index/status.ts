@@ -1,12 +1,8 @@
 import { parseDuration } from '../../../engine/base/units.ts';
-import {
-  type BlockedCopy,
-  blockedAmong,
-  copiesIn,
-  describeBlocked,
-} from '../../../engine/cluster/allocation/blocked-copies.ts';
+import { type BlockedCopy, blockedAmong, describeBlocked } from '../../../engine/cluster/allocation/blocked-copies.ts';
 import { clusterHealth } from '../../../engine/cluster/health.ts';
 import { indicesOf } from '../../../engine/cluster/metadata/lookup.ts';
+import { placedCopies } from '../../../engine/cluster/placed-copies.ts';
 import type { ClusterState, IndexMetadata } from '../../../engine/cluster/state.ts';
 import type { SearchIndex } from '../../api/search-index.ts';
 import type { HostedMaster } from '../../masters/hosted-master.ts';
@@ -34,7 +30,7 @@ export function indexReport(
   const names = indices.map(({ name }) => name);
   const health = clusterHealth(state, names);
   const building = state.indices.get(next ?? '');
-  const waiting = copiesIn(state, building ? [...indices, building] : indices).filter(
+  const waiting = placedCopies(state, building ? [...indices, building] : indices).filter(
     ({ copy }) => copy.state === 'unassigned',
   );
   const blocked = blockedAmong(state, { reports, now }, waiting).take(BLOCKED_COPIES_SHOWN).toArray();
