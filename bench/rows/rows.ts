@@ -1,8 +1,8 @@
 import { exactCount, topTen } from '../searches.ts';
 import { aggregations } from './aggregations.ts';
 import { disk } from './disk.ts';
-import { highlighting } from './highlighting.ts';
 import { growth, idleShards, smallMemory } from './growth.ts';
+import { highlighting } from './highlighting.ts';
 import { indexing } from './indexing.ts';
 import { memory } from './memory.ts';
 import { overload } from './overload.ts';

@@ -61,7 +61,12 @@ interface ActionLine {
  * Yields the items of a bulk body, a slice at a time. Documents are not parsed here, only cut out. An action line that
  * cannot be read fails the whole request, since nothing then tells which of the following lines are documents.
  */
-export function* bulkSlices(body: Buffer, defaults: BulkDefaults, nextId: () => string, size: SliceSize): Generator<ParsedItem[]> {
+export function* bulkSlices(
+  body: Buffer,
+  defaults: BulkDefaults,
+  nextId: () => string,
+  size: SliceSize,
+): Generator<ParsedItem[]> {
   const lines = new Lines(body);
   const actions = new ActionLines(lines, defaults);
   for (;;) {

@@ -59,7 +59,8 @@ export class TermTable {
       for (let index = 0; index < size; index++, at += stride) {
         const key = 4 * index;
         const slot = keys[key + HOME];
-        const difference = (slots[slot] ^ keys[key]) | (slots[slot + 1] ^ keys[key + 1]) | (slots[slot + 2] ^ keys[key + 2]);
+        const difference =
+          (slots[slot] ^ keys[key]) | (slots[slot + 1] ^ keys[key + 1]) | (slots[slot + 2] ^ keys[key + 2]);
         const id = slots[slot + ID] - 1;
         const isFound = difference === 0 && id >= 0 && mask === this.#mask;
         ids[at] = isFound ? id : this.intern(bytes, termStarts[first + index], termStarts[first + index + 1]);

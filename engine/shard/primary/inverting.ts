@@ -1,6 +1,13 @@
 import type { UpdateItem } from '../documents.ts';
 import type { View } from '../view.ts';
-import { type ChunkItem, type Inversion, packChunk, releaseChunk, SHARED_BYTES, type Unmapped } from '../workers/chunk.ts';
+import {
+  type ChunkItem,
+  type Inversion,
+  packChunk,
+  releaseChunk,
+  SHARED_BYTES,
+  type Unmapped,
+} from '../workers/chunk.ts';
 import type { Lane } from '../workers/lane.ts';
 import type { Builder, WriteBuffer } from './write-buffer.ts';
 
@@ -33,7 +40,8 @@ export function invert(
   const parts: Promise<Part>[] = [];
   for (let start = 0, end = 0; start < items.length; start = end) {
     let weight = 0;
-    while (end < items.length && weight < Math.min(total / partCount, LARGEST_PART_BYTES)) weight += weigh(items[end++]);
+    while (end < items.length && weight < Math.min(total / partCount, LARGEST_PART_BYTES))
+      weight += weigh(items[end++]);
     const builder = total < 2 * SMALLEST_PART_BYTES ? buffer.homeBuilder(lane) : buffer.leastLoadedBuilder(lane);
     const chunk = packChunk(items.slice(start, end));
     const inverted = builder.worker.run({
@@ -44,11 +52,13 @@ export function invert(
     });
     builder.backlog += weight;
     parts.push(
-      inverted.finally(() => releaseChunk(chunk)).then((inversion) => {
-        builder.backlog -= weight;
-        builder.bytes = inversion.builderBytes;
-        return { builder, inversion };
-      }),
+      inverted
+        .finally(() => releaseChunk(chunk))
+        .then((inversion) => {
+          builder.backlog -= weight;
+          builder.bytes = inversion.builderBytes;
+          return { builder, inversion };
+        }),
     );
   }
   return Promise.all(parts);

@@ -36,6 +36,9 @@ const SMALL_NUMBERS = 1024;
 /** With more terms than this, keeping the rows costs less than sub-aggregating buckets that will be dropped. */
 const MANY_TERMS = 10_000;
 
+/** What comparing two buckets costs, in the guard's units. */
+const COMPARISON_COST = 4;
+
 export class TermsAggregator implements Aggregator<TermsPartial> {
   readonly layout: Layout;
   readonly #aggregation: Aggregation<TermsOptions>;
@@ -99,9 +102,14 @@ export class TermsAggregator implements Aggregator<TermsPartial> {
     const groups = table
       .groupsOf(owners)
       .map((group) => (isWanted ? group.filter((bucket) => isWanted(table.keys[bucket])) : group));
-    const compare = comparator(options.order, this.#ranker(groups), children, this.#scope.run.reduction());
+    const { guard } = this.#scope.searcher;
+    const inOrder = comparator(options.order, this.#ranker(groups), children, this.#scope.run.reduction());
+    const compare = (a: number, b: number): number => {
+      guard.spend(COMPARISON_COST);
+      return inOrder(a, b);
+    };
     const kept = groups.map((group) => {
-      this.#scope.searcher.guard.spend(group.length);
+      guard.spend(group.length);
       const enough = group.filter((bucket) => buckets.docCount(bucket) >= options.shardMinDocCount);
       return firstInOrder(enough, options.shardSize, compare);
     });
