@@ -154,3 +154,9 @@ test('the shards that a node takes in one go share one budget of memory', async 
     sherd.send('POST', `/many/_search?allow_partial_search_results=false&preference=_shards:${shards}`, body);
   expect([(await search('0')).status, (await search('0,1,2,3')).status]).toEqual([200, 429]);
 });
+
+test('an order by a value that its metric lacks is refused, even with one bucket', async () => {
+  await sherd.load('lone', [{ n: 1 }]);
+  const aggs = { a: { terms: { field: 'n', order: { 's.median': 'asc' } }, aggs: { s: { stats: { field: 'n' } } } } };
+  expect((await sherd.refusal('POST', '/lone/_search', { aggs })).reason).toContain('no value named [median]');
+});

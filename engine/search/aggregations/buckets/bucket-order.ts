@@ -55,6 +55,8 @@ export function comparator<T>(
     const sign = descending ? -1 : 1;
     if (path === '_count') return (a, b) => sign * (ranker.docCount(a) - ranker.docCount(b));
     if (child === undefined) return (a, b) => sign * ranker.compareKeys(a, b);
+    // A path that leads nowhere is refused even where there are too few buckets to compare.
+    valueAt(reduction.probe(children.collecting[child], []), path);
     const partialsOf = ranker.childPartials(child);
     const known = new Map<T, number>();
     const measure = (item: T): number =>
