@@ -21,8 +21,11 @@ export function startSherd(...args: string[]) {
   return startProgram(MAIN, ...args);
 }
 
-export async function startProgram(program: string, ...args: string[]) {
-  const child = spawn(process.execPath, [program, ...args], { stdio: ['ignore', 'pipe', 'pipe'] });
+export function startProgram(program: string, ...args: string[]) {
+  return whenReady(spawn(process.execPath, [program, ...args], { stdio: ['ignore', 'pipe', 'pipe'] }));
+}
+
+export async function whenReady(child) {
   const exited = once(child, 'close');
   const output: string[] = [];
   const ready = Promise.withResolvers<string>();

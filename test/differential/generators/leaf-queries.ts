@@ -33,14 +33,18 @@ function pattern(value: (dice: Dice) => string): LeafGenerator {
 }
 
 export const LEAF_QUERIES: Record<string, LeafGenerator> = {
-  match: onWords((dice) => ({
-    query: words(dice, 1, 4),
-    operator: operator(dice),
-    minimum_should_match: minimumShouldMatch(dice),
-    fuzziness: dice.option<string | number>('AUTO', 1, 2),
-    zero_terms_query: dice.option('all'),
-    analyzer: dice.option('standard', 'stop'),
-  })),
+  match: onWords((dice) => {
+    const fuzziness = dice.option<string | number>('AUTO', 1, 2);
+    return {
+      // The peer's score for a term that two fuzzy words expand to changes from one of its starts to the next.
+      query: words(dice, 1, fuzziness === undefined ? 4 : 1),
+      operator: operator(dice),
+      minimum_should_match: minimumShouldMatch(dice),
+      fuzziness,
+      zero_terms_query: dice.option('all'),
+      analyzer: dice.option('standard', 'stop'),
+    };
+  }),
   term(dice, schema, common) {
     const field = schema.pick(dice);
     return { [field.name]: { value: field.family === 'text' ? word(dice) : field.value(dice), ...common } };
@@ -97,7 +101,8 @@ export const LEAF_QUERIES: Record<string, LeafGenerator> = {
     ...common,
   }),
   fuzzy: onWords((dice) => ({
-    value: word(dice),
+    // The peer fails on an empty term that a word of one or two letters reaches, under some rewrites.
+    value: word(dice).padEnd(3, 'x'),
     fuzziness: dice.option<string | number>(0, 1, 2, 'AUTO:2,4'),
     prefix_length: dice.option(1, 2),
     max_expansions: dice.option(1, 3),

@@ -49,7 +49,6 @@ const COMPOUND_QUERIES: Record<string, CompoundGenerator> = {
     score_mode: dice.option('sum', 'avg', 'first', 'max', 'min'),
     boost_mode: dice.option('replace', 'sum', 'avg', 'max', 'min'),
     max_boost: dice.option(2.5),
-    min_score: dice.option(0.77),
   }),
   constant_score: (_dice, _schema, inner) => ({ filter: inner() }),
   boosting: (_dice, _schema, inner) => ({ positive: inner(), negative: inner(), negative_boost: 0.3 }),
@@ -82,10 +81,20 @@ function withInnerHits(dice: Dice, nested: Schema): object {
   return { nested: { path: NESTED, query: randomQuery(dice, nested, 1), inner_hits: innerHits } };
 }
 
+/** Only at the top: within a query whose score is unused, the peer lets some of the boosts around it count towards it. */
+function withMinScore(dice: Dice, query: { function_score?: object }): object {
+  return query.function_score ? { function_score: { ...query.function_score, min_score: dice.option(0.77) } } : query;
+}
+
 export function addQuery(dice: Dice, schema: Schema): object {
+  const innerHits = schema.nested && dice.chance(0.15) ? withInnerHits(dice, schema.nested) : undefined;
+  // The peer also tries a post filter's name on inner hits, which there share their parent's id.
+  const unnamed = (filter: object) =>
+    JSON.parse(JSON.stringify(filter, (key, value) => (key === '_name' ? undefined : value)));
+  const postFilter = dice.maybe(0.1, () => randomQuery(dice, schema, 0));
   return {
-    query: schema.nested && dice.chance(0.15) ? withInnerHits(dice, schema.nested) : randomQuery(dice, schema),
-    post_filter: dice.maybe(0.1, () => randomQuery(dice, schema, 0)),
+    query: innerHits ?? withMinScore(dice, randomQuery(dice, schema)),
+    post_filter: innerHits && postFilter ? unnamed(postFilter) : postFilter,
     min_score: dice.maybe(0.05, () => 0.77),
   };
 }
