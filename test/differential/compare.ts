@@ -8,6 +8,17 @@ export function isFailure({ status, body }: Reply): boolean {
   return status !== 200 || body._shards.failed > 0;
 }
 
+/** OpenSearch loses hits when it skips by a nested or many-valued field, so it is made to visit every match of a sort. */
+export function withoutSkipping(request) {
+  return request.body?.sort ? { ...request, body: { ...request.body, track_total_hits: true } } : request;
+}
+
+/** What the peer's total would have been, had it been asked as Sherd was. */
+function expectedTotal({ sort, track_total_hits: limit }, total) {
+  if (!sort || limit === undefined || limit === true) return total;
+  return limit === false ? undefined : total.value > limit ? { value: limit, relation: 'gte' } : total;
+}
+
 /** The first way in which two engines' pages for a request differ, if they do. */
 export function findDifference(request, ours: readonly Reply[], theirs: readonly Reply[]): string | undefined {
   for (const [page, reply] of ours.entries()) {
@@ -26,7 +37,7 @@ function comparePage(request, ours: Reply, theirs: Reply): string | undefined {
     return agree ? undefined : `outcome: ${outcome(ours)}, but the peer: ${outcome(theirs)}`;
   }
   return (
-    compareJson('total', ours.body.hits.total, theirs.body.hits.total) ??
+    compareJson('total', ours.body.hits.total, expectedTotal(request, theirs.body.hits.total)) ??
     compareHits(request, ours.body.hits.hits, theirs.body.hits.hits) ??
     // In a sorted search, OpenSearch's is the highest of the scores that it did not skip.
     (request.track_scores

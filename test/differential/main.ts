@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { Command, InvalidArgumentError } from 'commander';
 import { type RestClient, restClient } from '../testing/client.ts';
 import { startSherd } from '../testing/server.ts';
-import { findDifference, isFailure } from './compare.ts';
+import { findDifference, isFailure, withoutSkipping } from './compare.ts';
 import { Dice } from './dice.ts';
 import { withoutGeoShapes } from './geo-polygons.ts';
 import { takePages } from './pages.ts';
@@ -33,7 +33,7 @@ const options = new Command('test:differential')
 const tally = { compared: 0, withHits: 0, refused: 0, differences: 0 };
 
 async function compare(engines: readonly RestClient[], request) {
-  const versions = [request, withoutGeoShapes(request)];
+  const versions = [request, withoutSkipping(withoutGeoShapes(request))];
   const [ours, theirs] = await Promise.all(engines.map((engine, at) => takePages(engine, options.index, versions[at])));
   return { theirs: theirs.find(isFailure) ?? theirs[0], difference: findDifference(request.body ?? {}, ours, theirs) };
 }

@@ -64,3 +64,23 @@ test('an open range finds a text without terms as a range query, but not in a qu
   expect(await sherd.ids('texts', { query: { range: { text: {} } } })).toEqual(['1', '2']);
   expect(await sherd.ids('texts', { query: { query_string: { query: 'text:[* TO *]' } } })).toEqual(['1']);
 });
+
+test('a text without terms exists, in the total as in the hits', async () => {
+  await sherd.load('termless', [{ text: 'word' }, { text: '...' }, {}]);
+  const { hits } = await sherd.post('/termless/_search', { query: { exists: { field: 'text' } } });
+  expect([hits.total.value, hits.hits.length]).toEqual([2, 2]);
+});
+
+test('the total of a post filter includes the hits before search_after', async () => {
+  await sherd.load('paged', [{ n: 1 }, { n: 2 }, { n: 3 }]);
+  const { hits } = await sherd.post('/paged/_search', { post_filter: { match_all: {} }, sort: 'n', search_after: [2] });
+  expect([hits.total.value, hits.hits.length]).toEqual([3, 1]);
+});
+
+test('a quoted phrase in a most_fields query string adds up its fields', async () => {
+  await sherd.load('twice', [{ a: 'red fox', b: 'red fox' }]);
+  const score = async (type) =>
+    (await sherd.post('/twice/_search', { query: { query_string: { query: '"red fox"', fields: ['a', 'b'], type } } }))
+      .hits.max_score;
+  expect(await score('most_fields')).toBeCloseTo(2 * (await score('best_fields')), 5);
+});

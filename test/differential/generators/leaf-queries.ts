@@ -121,7 +121,13 @@ export const LEAF_QUERIES: Record<string, LeafGenerator> = {
     operator: operator(dice),
     minimum_should_match: minimumShouldMatch(dice),
   })),
-  exists: (dice, schema, common) => ({ field: schema.pick(dice).name, ...common }),
+  exists(dice, schema, common) {
+    // OpenSearch finds a text without terms, but may leave it out of the total.
+    const counted = schema.fields.filter(
+      ({ mapping }) => !['stop', 'simple'].includes(mapping.analyzer) || mapping.norms === false,
+    );
+    return { field: dice.pick(counted).name, ...common };
+  },
   ids: (dice, _schema, common) => ({ values: dice.several(0, 5, () => String(dice.integer(0, 60))), ...common }),
   script: (dice, schema, common) => ({
     script: {

@@ -1,8 +1,8 @@
 import type { Dice } from '../dice.ts';
 import { type Schema, SERIAL } from '../schema.ts';
 
-/** With `min_score`, OpenSearch leaves the hits before `search_after` out of the total. */
-const mayContinue = (request): boolean => !request.collapse && request.min_score === undefined;
+/** With `min_score` or `post_filter`, OpenSearch leaves the hits before `search_after` out of the total. */
+const mayContinue = (request): boolean => !request.collapse && !request.post_filter && request.min_score === undefined;
 
 export function addPaging(dice: Dice, _schema: Schema, request): object {
   const continues = request.sort?.length === 1 && SERIAL in request.sort[0] && mayContinue(request);

@@ -55,7 +55,6 @@ const COMPOUND_QUERIES: Record<string, CompoundGenerator> = {
   script_score: (dice, schema, inner) => ({
     query: inner(),
     script: { source: scoreScript(dice, schema) },
-    min_score: dice.option(2.77),
   }),
 };
 
@@ -82,8 +81,10 @@ function withInnerHits(dice: Dice, nested: Schema): object {
 }
 
 /** Only at the top: within a query whose score is unused, the peer lets some of the boosts around it count towards it. */
-function withMinScore(dice: Dice, query: { function_score?: object }): object {
-  return query.function_score ? { function_score: { ...query.function_score, min_score: dice.option(0.77) } } : query;
+function withMinScore(dice: Dice, query: Record<string, object>): object {
+  const [[type, body]] = Object.entries(query);
+  const least = { function_score: 0.77, script_score: 2.77 }[type];
+  return least && dice.chance(0.5) ? { [type]: { ...body, min_score: least, _name: undefined } } : query;
 }
 
 export function addQuery(dice: Dice, schema: Schema): object {

@@ -88,7 +88,9 @@ export class SyntaxLeaves {
   readonly #textOptions: TextOptions;
 
   constructor(options: SyntaxOptions & { readonly type: string }, scope: QueryScope) {
-    const { type, operator, synonymPhrases, tieBreaker, phraseSlop: slop } = options;
+    const { type, operator, synonymPhrases, phraseSlop: slop } = options;
+    // A quoted phrase combines its fields as the query's type says, and not as the `phrase` type would.
+    const tieBreaker = tieBreakerOf(options.strategy, options);
     this.#options = options;
     this.#scope = scope;
     this.#patterns = options.fields ?? defaultFieldPatterns(scope);
