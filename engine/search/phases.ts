@@ -1,6 +1,7 @@
 import { looksBeyondMatches, mayMatch } from './can-match.ts';
 import type { Explanation } from './explanation.ts';
 import { fetchHits } from './fetch/fetch-hits.ts';
+import { gatherStatistics } from './gather-statistics.ts';
 import { describePlan } from './query/describe-plan.ts';
 import { runQuery } from './query-phase.ts';
 import { finishSearch, mergeShardResults } from './reduce.ts';
@@ -17,7 +18,7 @@ export function canMatchPhase(view: ShardView, request: ShardSearchRequest, runt
 
 export function dfsPhase(view: ShardView, request: ShardSearchRequest, runtime: SearchRuntime): TermStatistics {
   const search = new ShardSearch(view, request, runtime);
-  return search.searcher.statistics.gather([search.plan, ...search.rescorePlans]);
+  return gatherStatistics([search.plan, ...search.rescorePlans], search.searcher);
 }
 
 export function queryPhase(view: ShardView, request: ShardSearchRequest, runtime: SearchRuntime): ShardQueryResult {

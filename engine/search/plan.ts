@@ -13,7 +13,7 @@ export type Term = Uint8Array;
  */
 export type Plan =
   | { readonly kind: 'all' }
-  | { readonly kind: 'none'; readonly reason?: string }
+  | NonePlan
   | TermPlan
   | SynonymPlan
   | BlendedPlan
@@ -36,6 +36,18 @@ export type PlanOf<Kind extends Plan['kind']> = Extract<Plan, { kind: Kind }>;
 export interface FieldTerm {
   readonly field: string;
   readonly term: Term;
+}
+
+export interface NonePlan {
+  readonly kind: 'none';
+  readonly reason?: string;
+  /**
+   * Whether Elasticsearch sees this before it builds the query. It then drops whatever cannot match without this part,
+   * unbuilt, so the names and the faults of the other parts never show.
+   */
+  readonly isVoid?: boolean;
+  /** What is left of a phrase whose prefix has no ending in this shard. A dfs phase counts it for the other shards. */
+  readonly stem?: Plan;
 }
 
 /** Scored by BM25. */
@@ -114,6 +126,10 @@ export interface ComputedPlan {
   readonly rejects: boolean;
   /** Whether an enclosing boost multiplies the score that goes in, or the one that comes out. */
   readonly boostAppliesTo: 'input' | 'output';
+  /** Whether that boost is dropped where the computation is skipped. Otherwise it goes on to `plan`. */
+  readonly absorbsBoost?: boolean;
+  /** Whether the conditions' terms count in a dfs phase, as those of a query that is scored do. */
+  readonly weighsConditions?: boolean;
   /** `conditions[i](doc)` tells whether the i-th condition matches. */
   open(segment: SegmentView, conditions: readonly ((doc: number) => boolean)[], boost: number): ScoreComputation;
 }
@@ -145,6 +161,11 @@ export interface TermMatcher {
 
 export const ALL: Plan = { kind: 'all' };
 export const NONE: Plan = { kind: 'none' };
+export const VOID: Plan = { kind: 'none', isVoid: true };
+
+export function isVoid(plan: Plan): boolean {
+  return plan.kind === 'none' && plan.isVoid === true;
+}
 
 export function bool(clauses: Partial<Omit<BoolPlan, 'kind'>>): BoolPlan {
   const { must = [], filter = [], should = [], mustNot = [], minimumShouldMatch = 0 } = clauses;
@@ -182,23 +203,7 @@ export function walkPlan(plan: Plan, visit: (plan: Plan) => boolean): void {
   if (visit(plan)) for (const child of childrenOf(plan)) walkPlan(child, visit);
 }
 
-/** The terms that this plan itself scores by BM25. */
-export function scoredTermsOf(plan: Plan): readonly FieldTerm[] {
-  switch (plan.kind) {
-    case 'term':
-      return [plan];
-    case 'blended':
-      return plan.terms;
-    case 'synonym':
-      return plan.terms.map((term) => ({ field: plan.field, term }));
-    case 'phrase':
-      return plan.slots.flatMap((slot) => slot.terms.map((term) => ({ field: plan.field, term })));
-    default:
-      return [];
-  }
-}
-
-/** A query's own `min_score` cuts off its boosted score. As in Lucene, a boost is dropped where no score is wanted. */
+/** A query's own `min_score` cuts off its boosted score. As in Lucene, some boosts are dropped where no score is wanted. */
 export function matchesDependOnScoring(plan: Plan, isBoosted = false): boolean {
   if (plan.kind === 'computed' && plan.rejects && isBoosted) return true;
   return childrenOf(plan).some((child) => matchesDependOnScoring(child, isBoosted || plan.kind === 'boost'));

@@ -4,8 +4,9 @@ import { collectorFor } from './collect/collector-for.ts';
 import { Tally, visitMatches } from './collect/matches.ts';
 import { countAndRank, rankAfresh, wholeOf } from './collect/rank.ts';
 import { checkSearch } from './limits.ts';
-import { bool, matchesDependOnScoring, type Plan } from './plan.ts';
+import { ALL, bool, matchesDependOnScoring, type Plan } from './plan.ts';
 import { Profiler } from './profile.ts';
+import { describePlan } from './query/describe-plan.ts';
 import { DEFAULT_RESCORE_WINDOW, type Rescoring, rescore } from './rescore.ts';
 import type { ShardQueryResult } from './result.ts';
 import type { Searcher } from './searcher.ts';
@@ -38,7 +39,7 @@ export function runQuery(search: ShardSearch, rescorings?: Rescoring[]): ShardQu
   guard.limitTo(request.timeout ?? DEFAULT_SEARCH_TIMEOUT.get(searcher.clusterSettings));
   guard.whileTimeLasts(() => {
     const matches = withMinScore(search.plan, request.minScore);
-    const hits = search.postFilter ? bool({ must: [matches], filter: [search.postFilter] }) : matches;
+    const hits = search.postFilter ? bool({ must: [matches], filter: [withBoostsKept(search.postFilter)] }) : matches;
     const ranksByScore = collector?.needsScores ?? false;
     // Hits and aggregations take a pass each, and have to see the same matches.
     const bothScore =
@@ -80,6 +81,12 @@ function withMinScore(plan: Plan, minScore: number | undefined): Plan {
   if (minScore === undefined) return plan;
   const least = Math.fround(minScore);
   return keepWhere(plan, `min_score(${minScore})`, () => (_doc, score) => score >= least);
+}
+
+/** A post filter's boosts count towards a `min_score` in it, as those of a condition do and those of a filter do not. */
+function withBoostsKept(filter: Plan): Plan {
+  if (!matchesDependOnScoring(filter)) return filter;
+  return { ...keepWhere(ALL, describePlan(filter), (_segment, [matches]) => matches), conditions: [filter] };
 }
 
 /** Counts up to `limit` matches, and gives the shard's number for the next one, if there is one. */

@@ -8,13 +8,15 @@ import type { ShardSearchRequest } from './request.ts';
 import type { SearchSegment } from './search-segment.ts';
 import type { SearchRuntime, ShardView } from './shard-view.ts';
 import { simplify } from './simplify.ts';
-import { Weigher } from './weights/weigher.ts';
+import { BARE, MATCHES, SCORES, Weigher } from './weights/weigher.ts';
 import type { Weight } from './weights/weight.ts';
 
 export interface WeighOptions {
   /** The nested path whose documents the plan is about; undefined for roots. */
   readonly scope?: string;
   readonly profiler?: Profiler;
+  /** For a plan that is not scored: whether its boosts still count towards a `min_score` in it. See `Demand`. */
+  readonly keepsBoosts?: boolean;
 }
 
 /** Takes queries to plans, and plans to the weights that run them over one shard. */
@@ -43,10 +45,10 @@ export class Searcher extends QueryContext {
   }
 
   /** Without `scoring`, every match scores 0. */
-  weigh(plan: Plan, scoring: boolean, { scope, profiler }: WeighOptions = {}): Weight {
-    const statistics = scoring ? this.statistics : undefined;
+  weigh(plan: Plan, scoring: boolean, { scope, profiler, keepsBoosts }: WeighOptions = {}): Weight {
+    const { statistics } = this;
     const simple = profiler ? profiler.rewrite(() => simplify(plan, statistics)) : simplify(plan, statistics);
-    return new Weigher(this, scope, profiler).weigh(simple, scoring ? 1 : undefined);
+    return new Weigher(this, scope, profiler).weigh(simple, scoring ? SCORES : keepsBoosts ? MATCHES : BARE);
   }
 
   /** An error can quote the document that caused it, so no script runs on one outside the alias's filter. */

@@ -64,6 +64,13 @@ export class ShardSearch {
     return this.#rescorePlans;
   }
 
+  /** The post filter and the queries of rescorers, as they apply to the documents of a nested object. */
+  sidePlansAt(path: string): Plan[] {
+    const { postFilter, rescore = [] } = this.request;
+    const queries = [postFilter ?? [], rescore.flatMap((each) => (each.kind === 'query' ? each.query : []))].flat();
+    return queries.map((query) => this.searcher.compile(query, path));
+  }
+
   get sortKeys(): readonly SortKey[] | undefined {
     const { sort } = this.request;
     this.#sortKeys ??= sort && sortKeysOf(sort, this.searcher);

@@ -6,9 +6,9 @@ import { blendDocFreqs } from './weights/text-weights.ts';
 /**
  * An equivalent plan with fewer nodes and no names. Sums are rounded to 32 bits at each level of a plan, so the
  * rewrites that regroup scores are those that Lucene makes: repeated clauses fold, and unions and conjunctions flatten.
- * Given `statistics`, the terms of fuzzy queries take part in that too.
+ * The levelled terms of fuzzy queries take part in that too.
  */
-export function simplify(plan: Plan, statistics?: Statistics): Plan {
+export function simplify(plan: Plan, statistics: Statistics): Plan {
   switch (plan.kind) {
     case 'named':
       return simplify(plan.plan, statistics);
@@ -23,7 +23,7 @@ export function simplify(plan: Plan, statistics?: Statistics): Plan {
     case 'disMax': {
       const plans = plan.plans.map((clause) => simplify(clause, statistics)).filter(canMatch);
       if (plans.length <= 1) return plans[0] ?? NONE;
-      return plan.tieBreaker === 1 ? simplifyBool(bool({ should: plans })) : { ...plan, plans };
+      return plan.tieBreaker === 1 ? simplifyBool(bool({ should: plans }), statistics) : { ...plan, plans };
     }
     case 'nested':
     case 'computed': {
@@ -35,13 +35,14 @@ export function simplify(plan: Plan, statistics?: Statistics): Plan {
         return plan.slots.every((slot) => slot.terms.length > 0) ? plan : NONE;
       return simplify(
         bool({ should: plan.slots[0]?.terms.map((term) => ({ kind: 'term', field: plan.field, term })) }),
+        statistics,
       );
     case 'synonym':
       if (plan.terms.length > 1) return plan;
       return plan.terms.length === 0 ? NONE : { kind: 'term', field: plan.field, term: plan.terms[0] };
     case 'blended':
       if (plan.terms.length === 0) return NONE;
-      return plan.style === 'fuzzy' && statistics ? simplifyBool(levelledUnion(plan, statistics)) : plan;
+      return plan.style === 'fuzzy' ? simplifyBool(levelledUnion(plan, statistics), statistics) : plan;
     case 'termSet':
       return plan.terms.length === 0 ? NONE : plan;
     case 'valueSet':
@@ -75,11 +76,11 @@ function unscored(plan: Plan): Plan {
   return plan.kind === 'boost' || plan.kind === 'constant' ? unscored(plan.plan) : plan;
 }
 
-function simplifyBool(plan: BoolPlan, statistics?: Statistics): Plan {
+function simplifyBool(plan: BoolPlan, statistics: Statistics): Plan {
   let must = plan.must.map((clause) => simplify(clause, statistics));
-  let filter = plan.filter.map((clause) => unscored(simplify(clause)));
+  let filter = plan.filter.map((clause) => unscored(simplify(clause, statistics)));
   let should = plan.should.map((clause) => simplify(clause, statistics)).filter(canMatch);
-  const mustNot = plan.mustNot.map((clause) => unscored(simplify(clause))).filter(canMatch);
+  const mustNot = plan.mustNot.map((clause) => unscored(simplify(clause, statistics))).filter(canMatch);
   const required = must.length + filter.length;
   const minimum = Math.max(plan.minimumShouldMatch, required === 0 ? 1 : 0);
   if (!must.every(canMatch) || !filter.every(canMatch) || should.length < minimum) return NONE;

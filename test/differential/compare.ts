@@ -8,9 +8,14 @@ export function isFailure({ status, body }: Reply): boolean {
   return status !== 200 || body._shards.failed > 0;
 }
 
-/** OpenSearch loses hits when it skips by a nested or many-valued field, so it is made to visit every match of a sort. */
-export function withoutSkipping(request) {
-  return request.body?.sort ? { ...request, body: { ...request.body, track_total_hits: true } } : request;
+/** The same request, in a form that keeps OpenSearch from two shortcuts by which it contradicts itself. */
+export function withoutShortcuts(request) {
+  const body = { ...request.body };
+  // It loses hits when it skips by a nested or many-valued field, so it is made to visit every match of a sort.
+  if (body.sort) body.track_total_hits = true;
+  // It finds a text without terms, but leaves it out of a total that it takes from the index's statistics.
+  if (/exists|:\*/.test(JSON.stringify(body.query))) body.post_filter ??= { match_all: {} };
+  return { ...request, body };
 }
 
 /** What the peer's total would have been, had it been asked as Sherd was. */
@@ -39,10 +44,7 @@ function comparePage(request, ours: Reply, theirs: Reply): string | undefined {
   return (
     compareJson('total', ours.body.hits.total, expectedTotal(request, theirs.body.hits.total)) ??
     compareHits(request, ours.body.hits.hits, theirs.body.hits.hits) ??
-    // In a sorted search, OpenSearch's is the highest of the scores that it did not skip.
-    (request.track_scores
-      ? undefined
-      : compareJson('max_score', ours.body.hits.max_score, theirs.body.hits.max_score)) ??
+    compareJson('max_score', ours.body.hits.max_score, theirs.body.hits.max_score) ??
     compareJson('aggregations', ours.body.aggregations, theirs.body.aggregations)
   );
 }
@@ -94,6 +96,7 @@ function alikeIfMissing(value) {
 function compareJson(path: string, ours, theirs): string | undefined {
   if (ours && theirs && typeof ours === 'object' && typeof theirs === 'object') {
     if (ours._index && theirs._index) return compareJson(path, essentials(ours), essentials(theirs));
+    if (theirs.doc_count_error_upper_bound > 0 && theirs.buckets) theirs = withErrorsMended(ours, theirs);
     const keys = new Set([...Object.keys(ours), ...Object.keys(theirs)]);
     // OpenSearch gives some aggregations an empty `meta`.
     keys.delete('meta');
@@ -104,6 +107,20 @@ function compareJson(path: string, ours, theirs): string | undefined {
   }
   if (ours === theirs || isClose(ours, theirs)) return undefined;
   return `${path}: ${JSON.stringify(ours)}, but the peer: ${JSON.stringify(theirs)}`;
+}
+
+/**
+ * A term's error is the sum of all shards' errors less those of the shards that returned it. The peer stops subtracting
+ * when it has taken off exactly 1, as -1 is its mark for "unknown". Terms that the same shards returned then disagree.
+ */
+function withErrorsMended(ours, theirs) {
+  const cutShort = theirs.doc_count_error_upper_bound - 1;
+  const buckets = theirs.buckets.map((bucket, at) => {
+    const error = ours.buckets?.[at]?.doc_count_error_upper_bound;
+    const isCutShort = bucket.doc_count_error_upper_bound === cutShort && error >= 0 && error < cutShort;
+    return isCutShort ? { ...bucket, doc_count_error_upper_bound: error } : bucket;
+  });
+  return { ...theirs, buckets };
 }
 
 /** Counts and dates have to be equal. */

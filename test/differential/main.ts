@@ -4,12 +4,13 @@ import { join } from 'node:path';
 import { Command, InvalidArgumentError } from 'commander';
 import { type RestClient, restClient } from '../testing/client.ts';
 import { startSherd } from '../testing/server.ts';
-import { findDifference, isFailure, withoutSkipping } from './compare.ts';
+import { findDifference, isFailure, withoutShortcuts } from './compare.ts';
 import { Dice } from './dice.ts';
 import { withoutGeoShapes } from './geo-polygons.ts';
 import { takePages } from './pages.ts';
 import { randomSearch } from './requests.ts';
 import { Scenario } from './scenario.ts';
+import { SharedTerms } from './shared-terms.ts';
 import { shrink } from './shrink.ts';
 
 /** A round is one index and this many requests. Its seed is the run's seed plus its number. */
@@ -30,10 +31,10 @@ const options = new Command('test:differential')
   .parse()
   .opts();
 
-const tally = { compared: 0, withHits: 0, refused: 0, differences: 0 };
+const tally = { compared: 0, withHits: 0, refused: 0, redrawn: 0, differences: 0 };
 
 async function compare(engines: readonly RestClient[], request) {
-  const versions = [request, withoutSkipping(withoutGeoShapes(request))];
+  const versions = [request, withoutShortcuts(withoutGeoShapes(request))];
   const [ours, theirs] = await Promise.all(engines.map((engine, at) => takePages(engine, options.index, versions[at])));
   return { theirs: theirs.find(isFailure) ?? theirs[0], difference: findDifference(request.body ?? {}, ours, theirs) };
 }
@@ -62,8 +63,10 @@ async function runRound(engines: readonly RestClient[], seed: number): Promise<v
     indices.defer(() => engine.delete(`/${options.index}`));
     await scenario.load(engine, options.index);
   }
+  const sharedTerms = new SharedTerms(scenario.properties(false), scenario.documents);
   for (let count = 1; count <= REQUESTS_IN_ROUND && !isDone(); count++) {
-    const request = randomSearch(dice, scenario.schema);
+    let request = randomSearch(dice, scenario.schema);
+    for (; sharedTerms.leaveToChance(request); tally.redrawn++) request = randomSearch(dice, scenario.schema);
     const { theirs, difference } = await compare(engines, request);
     tally.compared++;
     if (isFailure(theirs)) tally.refused++;
@@ -83,8 +86,8 @@ try {
   await sherd.stop();
   rmSync(data, { recursive: true, force: true });
 }
-const { compared, withHits, refused, differences } = tally;
+const { compared, withHits, refused, redrawn, differences } = tally;
 console.log(
-  `\nSeed ${options.seed}: ${compared} requests (${withHits} with hits, ${refused} refused by the peer), ${differences} differences.`,
+  `\nSeed ${options.seed}: ${compared} requests (${withHits} with hits, ${refused} refused by the peer, ${redrawn} redrawn), ${differences} differences.`,
 );
 process.exitCode = differences === 0 ? 0 : 1;

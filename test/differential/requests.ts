@@ -15,16 +15,13 @@ const GENERATORS: readonly ((dice: Dice, schema: Schema, request: object) => obj
   addAggregations,
 ];
 
-/** After a dfs phase, Sherd levels these queries' terms as one shard would; the peer adds up each shard's levels. */
-const LEVELS_TERMS = /fuzz|~|cross_fields|blended/;
-
 /** A search's body, the parameters of its URL, and the way in which further pages are to be taken, if any are. */
 export function randomSearch(dice: Dice, schema: Schema): object {
   const body = { _source: false };
   for (const generate of GENERATORS) Object.assign(body, generate(dice, schema, body));
   const parameters = {
     typed_keys: dice.maybe(0.2, () => true),
-    search_type: dice.maybe(LEVELS_TERMS.test(JSON.stringify(body)) ? 0 : 0.15, () => 'dfs_query_then_fetch'),
+    search_type: dice.maybe(0.15, () => 'dfs_query_then_fetch'),
     pre_filter_shard_size: dice.maybe(0.2, () => 1),
   };
   return JSON.parse(JSON.stringify({ body, parameters, paging: randomPaging(dice, body) }));

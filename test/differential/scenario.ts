@@ -27,16 +27,23 @@ export class Scenario {
     });
   }
 
+  get documents(): object[] {
+    return this.#batches.flat().filter((line) => SERIAL in line);
+  }
+
+  properties(forOpenSearch: boolean): object {
+    return { ...this.schema.properties(forOpenSearch), [SERIAL]: { type: 'long' } };
+  }
+
   async createIndex(engine: RestClient, index: string): Promise<void> {
     const isOpenSearch = (await engine.get('/')).version.distribution === 'opensearch';
-    const properties = { ...this.schema.properties(isOpenSearch), [SERIAL]: { type: 'long' } };
     const settings = {
       number_of_shards: this.#shards,
       number_of_replicas: 0,
       refresh_interval: -1,
       ...(isOpenSearch && { 'merge_on_flush.enabled': false }),
     };
-    await engine.put(`/${index}`, { settings, mappings: { properties } });
+    await engine.put(`/${index}`, { settings, mappings: { properties: this.properties(isOpenSearch) } });
   }
 
   async load(engine: RestClient, index: string): Promise<void> {

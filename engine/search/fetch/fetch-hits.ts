@@ -70,6 +70,7 @@ export function fetchHits(search: ShardSearch, ranked: RankedDocs): string[] {
     sortKeys: search.sortKeys,
     query: () => search.query,
     annotatedPlans: () => [search.query, ...(search.postFilter ? [search.postFilter] : []), ...search.rescorePlans],
+    inheritedPlans: (path) => search.sidePlansAt(path),
     explain(hit) {
       explain ??= explainer(search);
       return explain(hit);

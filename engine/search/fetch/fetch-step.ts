@@ -16,6 +16,8 @@ export interface FetchContext {
   query(): Plan;
   /** The plans whose named and nested parts show in a hit: the query, and any post filter and rescore queries. */
   annotatedPlans(): readonly Plan[];
+  /** Further plans whose names show in nested hits, such as the post filter's. */
+  inheritedPlans?(path: string): readonly Plan[];
   explain(hit: Hit): Explanation;
   readonly collapseField?: string;
   /** Whether each hit must end with an `inner_hits` object, for the coordinator to add its group to. */

@@ -51,6 +51,7 @@ function nestedHits(
     sortKeys,
     query: () => plan,
     annotatedPlans: () => [plan],
+    inheritedPlans: outer.inheritedPlans,
     explain: ({ segment, doc }) => searcher.weigh(plan, true, { scope: path }).explain(segment, doc),
     totalAsInteger,
   });

@@ -9,11 +9,14 @@ export const matchedQueriesStep: FetchStep = (context) => {
   const { searcher, scope, request } = context;
   const scoring = request.namedQueryScores ?? false;
   const named = new Map<string, Weight>();
-  for (const root of context.annotatedPlans()) {
+  for (const root of [
+    ...context.annotatedPlans(),
+    ...(scope === undefined ? [] : (context.inheritedPlans?.(scope) ?? [])),
+  ]) {
+    // As in Elasticsearch, a name inside a nested query is tried on the parent too, where a negation can match.
     walkPlan(root, (plan) => {
-      if (plan.kind === 'named') named.set(plan.name, searcher.weigh(plan.plan, scoring, { scope }));
-      // Names inside a nested query belong to its inner hits.
-      return plan.kind !== 'nested';
+      if (plan.kind === 'named') named.set(plan.name, searcher.weigh(plan.plan, scoring, { scope, keepsBoosts: true }));
+      return true;
     });
   }
   if (named.size === 0) return undefined;

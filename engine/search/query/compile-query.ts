@@ -1,5 +1,5 @@
 import { isError, reasonOf } from '../../base/errors.ts';
-import { boosted, type Plan } from '../plan.ts';
+import { boosted, isVoid, type Plan } from '../plan.ts';
 import type { QueryContext } from '../query-context.ts';
 import type { Query } from './query.ts';
 import { QueryScope } from './query-scope.ts';
@@ -24,6 +24,8 @@ const WRAPPED_ERRORS = [
 ] as const;
 
 function compileInScope(query: Query, scope: QueryScope): Plan {
-  const plan = boosted(QUERY_TYPES[query.type].compile(query, scope), query.boost ?? 1);
+  const bare = QUERY_TYPES[query.type].compile(query, scope);
+  if (isVoid(bare)) return bare;
+  const plan = boosted(bare, query.boost ?? 1);
   return query.name === undefined ? plan : { kind: 'named', plan, name: query.name };
 }

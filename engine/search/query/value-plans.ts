@@ -1,7 +1,7 @@
 import type { Long } from '../../base/json.ts';
 import { isWildcard, matchesWildcard } from '../../base/wildcard.ts';
 import type { FieldType, FieldValue, RangeBounds, ValueMatch } from '../../mapping/field-type.ts';
-import { ALL, bool, constant, NONE, type Plan, type Term } from '../plan.ts';
+import { ALL, bool, constant, NONE, type NonePlan, type Plan, type Term, VOID } from '../plan.ts';
 import { rangeMatcher } from './matchers/range-matcher.ts';
 import type { QueryScope } from './query-scope.ts';
 
@@ -11,7 +11,7 @@ export interface DateOptions {
   readonly timeZone?: string;
 }
 
-function unmappedField(name: string): Plan {
+function unmappedField(name: string): NonePlan {
   return { kind: 'none', reason: `unmapped field [${name}]` };
 }
 
@@ -19,6 +19,14 @@ function unmappedField(name: string): Plan {
 export function onField(name: string, scope: QueryScope, build: (field: FieldType) => Plan): Plan {
   const field = scope.field(name);
   return field ? build(field) : unmappedField(name);
+}
+
+/** The same for a query that is void where the field is not mapped, or is `_index` and does not match. */
+export function onTermField(name: string, scope: QueryScope, build: (field: FieldType) => Plan): Plan {
+  const field = scope.field(name);
+  if (!field) return { ...unmappedField(name), isVoid: true };
+  const plan = build(field);
+  return plan.kind === 'none' && field.valueSource === 'index_name' ? VOID : plan;
 }
 
 /** Whether a match on one of the field's terms is scored by BM25, rather than as 1. */

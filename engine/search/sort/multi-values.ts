@@ -2,7 +2,7 @@ import type { Long } from '../../base/json.ts';
 import type { FieldType } from '../../mapping/field-type.ts';
 import { toLong } from '../../mapping/fields/decimal.ts';
 import { nextBit } from '../../segment/bits.ts';
-import { ALL, bool, type Plan } from '../plan.ts';
+import { ALL, type Plan } from '../plan.ts';
 import type { MultiValueSort, NestedSort, SortMode } from '../request.ts';
 import { forEachBatch } from '../scorers/scorer.ts';
 import type { SearchSegment } from '../search-segment.ts';
@@ -61,7 +61,7 @@ export function throughNested(
   }
   const openChildren = nested.nested ? throughNested(nested.nested, open, searcher, nested.path) : open;
   const filter: Plan = nested.filter ? searcher.compile(nested.filter, nested.path) : ALL;
-  const weight = searcher.weigh(onlyAtPath(bool({ filter: [filter] }), nested.path), false, { scope: nested.path });
+  const weight = searcher.weigh(onlyAtPath(filter, nested.path), false, { scope: nested.path, keepsBoosts: true });
   const maxChildren = nested.maxChildren ?? Number.POSITIVE_INFINITY;
   return (segment) => {
     const children = weight.scorer(segment);

@@ -63,10 +63,13 @@ export class ComputedWeight extends Weight {
 export function keepWhere(
   plan: Plan,
   description: string,
-  openTest: (segment: SegmentView) => (doc: number, score: number) => boolean,
+  openTest: (
+    segment: SegmentView,
+    conditions: readonly ((doc: number) => boolean)[],
+  ) => (doc: number, score: number) => boolean,
 ): ComputedPlan {
-  const open = (segment: SegmentView): ScoreComputation => {
-    const passes = openTest(segment);
+  const open: ComputedPlan['open'] = (segment, conditions) => {
+    const passes = openTest(segment, conditions);
     return { score: (doc, score) => (passes(doc, score) ? score : Number.NaN), explain: (_doc, input) => input };
   };
   return { kind: 'computed', description, plan, conditions: [], rejects: true, boostAppliesTo: 'input', open };

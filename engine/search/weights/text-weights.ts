@@ -46,7 +46,7 @@ export class TermWeight extends Weight {
     super();
     this.#plan = plan;
     this.#term = statistics.lookup(plan);
-    const docFreq = plan.docFreq ?? this.#term.docFreq;
+    const docFreq = statistics.scoredDocFreq(plan, plan.docFreq ?? this.#term.docFreq);
     this.#similarity = boost === undefined ? undefined : new Similarity(statistics.field(plan.field), [docFreq], boost);
   }
 
@@ -90,7 +90,7 @@ export class PhraseWeight extends Weight {
     const docFreqs: number[] = [];
     const weighing = plan.kind === 'phrase' && plan.weighedBy?.map((term) => statistics.lookup({ field, term }));
     for (const slot of weighing ? [weighing] : this.#slots)
-      for (const { docFreq } of slot) if (docFreq > 0) docFreqs.push(docFreq);
+      for (const term of slot) if (term.docFreq > 0) docFreqs.push(statistics.scoredDocFreq(term, term.docFreq));
     const counted = plan.kind === 'phrase' ? docFreqs : [Math.max(0, ...docFreqs)];
     this.#similarity = new Similarity(statistics.field(field), counted, boost);
   }
@@ -137,12 +137,12 @@ export class PhraseWeight extends Weight {
   }
 }
 
-/** The document frequency that each of the plan's terms is scored with. */
+/** The document frequency that each of the plan's terms is scored with, in this shard alone. */
 export function blendDocFreqs({ style, terms }: BlendedPlan, statistics: Statistics): number[] {
   const own = terms.map((term) => statistics.lookup(term).docFreq);
   const largest = own.reduce((most, docFreq) => Math.max(most, docFreq), 0);
   if (style === 'fuzzy') return own.map(() => largest);
-  const fields = terms.map(({ field }) => statistics.field(field));
+  const fields = terms.map(({ field }) => statistics.ownField(field));
   const level = Math.min(largest, ...fields.filter((_, at) => own[at] > 0).map((field) => field.tokenCount));
   // Each step down in how common the term is in a field makes it one document more common, and so worth a little less.
   const steps = [...new Set(own)].sort((a, b) => b - a);

@@ -71,18 +71,20 @@ const BUCKETS: Record<string, Generator> = {
           { include: { partition: 1, num_partitions: 2 } },
         )),
       collect_mode: dice.option('breadth_first'),
-      // For a number, OpenSearch's error also counts shards that returned it.
-      show_term_doc_count_error: family === 'keyword' ? dice.option(true) : undefined,
+      show_term_doc_count_error: dice.option(true),
     };
   },
-  date_histogram: (dice, schema, isTopLevel) => ({
-    ...timeGrid(dice, schema),
-    // Within an empty bucket, OpenSearch adds the offset to extended bounds twice.
-    ...(!isTopLevel && { offset: undefined }),
-    min_doc_count: dice.option(1, 3),
-    format: dice.option('yyyy-MM-dd HH:mm'),
-    extended_bounds: dice.option({ min: Date.UTC(2024, 1, 1), max: Date.UTC(2024, 4, 9) }),
-  }),
+  date_histogram(dice, schema, isTopLevel) {
+    const bounds = dice.option({ min: Date.UTC(2024, 1, 1), max: Date.UTC(2024, 4, 9) });
+    return {
+      ...timeGrid(dice, schema),
+      // Within an empty bucket, and only there, OpenSearch adds the offset to extended bounds twice.
+      ...(bounds && !isTopLevel && { offset: undefined }),
+      min_doc_count: dice.option(1, 3),
+      format: dice.option('yyyy-MM-dd HH:mm'),
+      extended_bounds: bounds,
+    };
+  },
   histogram: (dice, schema) => ({
     field: schema.pick(dice, 'number').name,
     interval: dice.pick([2.5, 10]),
@@ -106,11 +108,10 @@ const BUCKETS: Record<string, Generator> = {
   },
   missing: (dice, schema) => ({ field: schema.pick(dice, 'keyword', 'number', 'date').name }),
   geo_distance: distanceRings,
-  auto_date_histogram(dice, schema, isTopLevel) {
+  auto_date_histogram(dice, schema) {
     // How often the peer counts a document with several dates in one bucket depends on when it widened its buckets.
     const { name, multiValued } = schema.pick(dice, 'date');
-    // Within other buckets, it may widen a lone one more than it has to.
-    return { field: multiValued ? SERIAL : name, buckets: dice.option(isTopLevel ? 1 : 3, 4, 30) };
+    return { field: multiValued ? SERIAL : name, buckets: dice.option(1, 4, 30) };
   },
 };
 
@@ -177,7 +178,7 @@ function randomAggregations(dice: Dice, schema: Schema, depth: number): object {
   const options = generate(dice, schema, depth === 2);
   const aggs = {
     m: { max: { field: schema.pick(dice, 'number').name, missing: 0 } },
-    ...dice.maybe(0.6, () => randomAggregations(dice, schema, type === 'auto_date_histogram' ? 0 : depth - 1)),
+    ...dice.maybe(0.6, () => randomAggregations(dice, schema, depth - 1)),
     p: isList ? dice.maybe(0.25, () => pipeline(dice, type === 'date_histogram' && !options.min_doc_count)) : undefined,
   };
   const sibling = dice.pick(['avg', 'min', 'max', 'sum', 'stats', 'percentiles'].map((name) => `${name}_bucket`));
@@ -188,8 +189,6 @@ function randomAggregations(dice: Dice, schema: Schema, depth: number): object {
 }
 
 export function addAggregations(dice: Dice, schema: Schema, request): object {
-  // OpenSearch leaves the documents before `search_after` out of some aggregations.
-  if (request.search_after) return {};
   const inner = () => randomAggregations(dice, schema, 1);
   const topHits = { top_hits: { size: 2, sort: [{ [SERIAL]: 'desc' }], _source: false } };
   const special = [

@@ -33,18 +33,14 @@ function pattern(value: (dice: Dice) => string): LeafGenerator {
 }
 
 export const LEAF_QUERIES: Record<string, LeafGenerator> = {
-  match: onWords((dice) => {
-    const fuzziness = dice.option<string | number>('AUTO', 1, 2);
-    return {
-      // The peer's score for a term that two fuzzy words expand to changes from one of its starts to the next.
-      query: words(dice, 1, fuzziness === undefined ? 4 : 1),
-      operator: operator(dice),
-      minimum_should_match: minimumShouldMatch(dice),
-      fuzziness,
-      zero_terms_query: dice.option('all'),
-      analyzer: dice.option('standard', 'stop'),
-    };
-  }),
+  match: onWords((dice) => ({
+    query: words(dice, 1, 4),
+    operator: operator(dice),
+    minimum_should_match: minimumShouldMatch(dice),
+    fuzziness: dice.option<string | number>('AUTO', 1, 2),
+    zero_terms_query: dice.option('all'),
+    analyzer: dice.option('standard', 'stop'),
+  })),
   term(dice, schema, common) {
     const field = schema.pick(dice);
     return { [field.name]: { value: field.family === 'text' ? word(dice) : field.value(dice), ...common } };
@@ -121,13 +117,7 @@ export const LEAF_QUERIES: Record<string, LeafGenerator> = {
     operator: operator(dice),
     minimum_should_match: minimumShouldMatch(dice),
   })),
-  exists(dice, schema, common) {
-    // OpenSearch finds a text without terms, but may leave it out of the total.
-    const counted = schema.fields.filter(
-      ({ mapping }) => !['stop', 'simple'].includes(mapping.analyzer) || mapping.norms === false,
-    );
-    return { field: dice.pick(counted).name, ...common };
-  },
+  exists: (dice, schema, common) => ({ field: schema.pick(dice).name, ...common }),
   ids: (dice, _schema, common) => ({ values: dice.several(0, 5, () => String(dice.integer(0, 60))), ...common }),
   script: (dice, schema, common) => ({
     script: {

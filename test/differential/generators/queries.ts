@@ -49,21 +49,21 @@ const COMPOUND_QUERIES: Record<string, CompoundGenerator> = {
     score_mode: dice.option('sum', 'avg', 'first', 'max', 'min'),
     boost_mode: dice.option('replace', 'sum', 'avg', 'max', 'min'),
     max_boost: dice.option(2.5),
+    min_score: dice.option(0.77),
   }),
   constant_score: (_dice, _schema, inner) => ({ filter: inner() }),
   boosting: (_dice, _schema, inner) => ({ positive: inner(), negative: inner(), negative_boost: 0.3 }),
   script_score: (dice, schema, inner) => ({
     query: inner(),
     script: { source: scoreScript(dice, schema) },
+    min_score: dice.option(2.77),
   }),
 };
 
 export function randomQuery(dice: Dice, schema: Schema, depth = 2): object {
-  // The peer also tries the names within a nested query on the parent, which `match_all` and `must_not` then match.
-  const isNested = schema.place.startsWith(NESTED);
   const common = {
     boost: dice.option(2, 0.25, 3.7),
-    _name: dice.maybe(isNested ? 0 : 0.1, () => `q${dice.integer(0, 1e9)}`),
+    _name: dice.maybe(0.1, () => `q${dice.integer(0, 1e9)}`),
   };
   if (depth > 0 && dice.chance(0.45)) {
     const [type, generate] = dice.pickSkewed(Object.entries(COMPOUND_QUERIES));
@@ -80,22 +80,10 @@ function withInnerHits(dice: Dice, nested: Schema): object {
   return { nested: { path: NESTED, query: randomQuery(dice, nested, 1), inner_hits: innerHits } };
 }
 
-/** Only at the top: within a query whose score is unused, the peer lets some of the boosts around it count towards it. */
-function withMinScore(dice: Dice, query: Record<string, object>): object {
-  const [[type, body]] = Object.entries(query);
-  const least = { function_score: 0.77, script_score: 2.77 }[type];
-  return least && dice.chance(0.5) ? { [type]: { ...body, min_score: least, _name: undefined } } : query;
-}
-
 export function addQuery(dice: Dice, schema: Schema): object {
-  const innerHits = schema.nested && dice.chance(0.15) ? withInnerHits(dice, schema.nested) : undefined;
-  // The peer also tries a post filter's name on inner hits, which there share their parent's id.
-  const unnamed = (filter: object) =>
-    JSON.parse(JSON.stringify(filter, (key, value) => (key === '_name' ? undefined : value)));
-  const postFilter = dice.maybe(0.1, () => randomQuery(dice, schema, 0));
   return {
-    query: innerHits ?? withMinScore(dice, randomQuery(dice, schema)),
-    post_filter: innerHits && postFilter ? unnamed(postFilter) : postFilter,
+    query: schema.nested && dice.chance(0.15) ? withInnerHits(dice, schema.nested) : randomQuery(dice, schema),
+    post_filter: dice.maybe(0.1, () => randomQuery(dice, schema, 1)),
     min_score: dice.maybe(0.05, () => 0.77),
   };
 }

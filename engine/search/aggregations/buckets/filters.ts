@@ -15,7 +15,7 @@ function matchesOf(
   query: Query,
   { searcher, nestedPath, memory }: AggregationScope,
 ): (segment: SearchSegment) => Int32Array {
-  const weight = searcher.weigh(searcher.compile(query, nestedPath), false, { scope: nestedPath });
+  const weight = searcher.weigh(searcher.compile(query, nestedPath), false, { scope: nestedPath, keepsBoosts: true });
   const known = new Map<SearchSegment, Int32Array>();
   const find = (segment: SearchSegment): Int32Array => {
     memory.spend(4 * wordsFor(segment.docCount));

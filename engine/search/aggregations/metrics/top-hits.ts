@@ -101,6 +101,7 @@ class TopHitsAggregator implements Aggregator<TopHits, HitsLayout> {
       query: () => query,
       annotatedPlans: () =>
         nestedPath === undefined ? [query, ...(postFilter ? [postFilter] : []), ...rescorePlans] : [],
+      inheritedPlans: (path) => [...(nestedPath === undefined ? [] : [query]), ...run.search.sidePlansAt(path)],
       explain: ({ segment, doc }) => searcher.weigh(run.search.plan, true).explain(segment, segment.reader.rootOf(doc)),
       totalAsInteger: this.layout.totalAsInteger,
     });

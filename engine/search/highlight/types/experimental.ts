@@ -43,7 +43,8 @@ function rarities({ statistics }: Searcher): (match: Match) => number {
   return ({ field, occurrences }) =>
     byOccurrences.getOrInsertComputed(occurrences, ({ term }) =>
       byTerm.getOrInsertComputed(`${term.join()} ${field}`, () => {
-        const { docFreq } = statistics.lookup({ field, term });
+        const found = statistics.lookup({ field, term });
+        const docFreq = statistics.scoredDocFreq(found, found.docFreq);
         return 1 + Math.log((statistics.field(field).docCount + 1) / (docFreq + 1));
       }),
     );

@@ -2,7 +2,7 @@ import type { Slot } from '../../../analysis/token-graph.ts';
 import { illegalArgument } from '../../../base/errors.ts';
 import type { FieldType } from '../../../mapping/field-type.ts';
 import { wordPair, wordPairsName } from '../../../mapping/fields/word-pairs.ts';
-import { bool, NONE, type Plan, type Term } from '../../plan.ts';
+import { bool, type Plan, type Term } from '../../plan.ts';
 import { DEFAULT_MAX_EXPANSIONS, type FuzzyOptions } from '../fuzziness.ts';
 import { prefixMatcher } from '../matchers/range-matcher.ts';
 import { fuzzyPlan, prefixPlan } from '../pattern-plans.ts';
@@ -91,12 +91,12 @@ export class FieldLeaves implements Leaves {
       throw illegalArgument(`field:[${field}] was indexed without position data; cannot run PhraseQuery`);
     }
     this.#scope.spendClauses(slots.length);
-    if (endings.length === 0) return NONE;
     const encoded = slots.map(({ position, terms }, index) => ({
       position,
       terms: index === slots.length - 1 ? endings : terms.map(encode),
     }));
-    return { kind: 'phrase', field, slots: encoded, slop };
+    if (endings.length > 0) return { kind: 'phrase', field, slots: encoded, slop };
+    return { kind: 'none', stem: { kind: 'phrase', field, slots: encoded.slice(0, -1), slop } };
   }
 
   /** The pairs of words that a document with this phrase must have, where the field indexes them. */

@@ -7,9 +7,14 @@ export function leniently<T>(field: FieldType, lenient: boolean | undefined, bui
   try {
     return build();
   } catch (error) {
-    if (!lenient || !isError(error, ...MISMATCHES)) throw error;
+    if (!lenient || !isMismatch(error)) throw error;
     return { kind: 'none', reason: `failed [${field.name}] query, caused by [${reasonOf(error)}]` };
   }
+}
+
+/** Whether a query failed because it does not suit a field. */
+export function isMismatch(error: unknown): boolean {
+  return isError(error, ...MISMATCHES);
 }
 
 const MISMATCHES = [

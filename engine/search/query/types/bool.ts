@@ -1,7 +1,9 @@
 import { ObjectReader } from '../../../base/object-reader.ts';
-import { ALL, type BoolPlan, bool } from '../../plan.ts';
+import { ALL, type BoolPlan, bool, isVoid, type Plan, VOID } from '../../plan.ts';
 import { withMinimumShouldMatch } from '../minimum-should-match.ts';
 import { finishQuery, type Query, type QueryType } from '../query.ts';
+import type { QueryScope } from '../query-scope.ts';
+import { isMismatch } from '../text/leniency.ts';
 
 export interface BoolQuery extends Query {
   readonly must: readonly Query[];
@@ -29,15 +31,47 @@ export const boolQuery: QueryType<BoolQuery> = {
   },
 
   compile(query, scope) {
-    const [must, filter, should, mustNot] = [query.must, query.filter, query.should, query.mustNot].map((clauses) =>
-      clauses.map((clause) => scope.compile(clause)),
-    );
-    if (must.length + filter.length + should.length + mustNot.length === 0) return ALL;
-    const plan = bool({ must, filter, should, mustNot });
+    if (isMatchAll(query)) return ALL;
+    const required = compileRequired([...query.must, ...query.filter], scope);
+    if (!required) return VOID;
+    const should = query.should.map((clause) => scope.compile(clause));
+    if (required.length === 0 && should.length > 0 && should.every(isVoid)) return VOID;
+    const plan = bool({
+      must: required.slice(0, query.must.length),
+      filter: required.slice(query.must.length),
+      should,
+      mustNot: query.mustNot.map((clause) => scope.compile(clause)),
+    });
     const adjusted = query.adjustPureNegative === false ? plan : subtractFromAll(plan);
     return withMinimumShouldMatch(adjusted, query.minimumShouldMatch);
   },
 };
+
+/** A `match_all`, or a boolean without clauses, which stands for one. */
+export function isMatchAll(query: Query): boolean {
+  if (query.type !== 'bool') return query.type === 'match_all';
+  const { must, filter, should, mustNot } = query as BoolQuery;
+  return must.length + filter.length + should.length + mustNot.length === 0;
+}
+
+/** Gives nothing if a clause is void, even where an earlier one does not suit the mapping. */
+function compileRequired(clauses: readonly Query[], scope: QueryScope): Plan[] | undefined {
+  const plans: Plan[] = [];
+  let mismatch: unknown;
+  for (const clause of clauses) {
+    try {
+      const plan = scope.compile(clause);
+      if (isVoid(plan)) return undefined;
+      plans.push(plan);
+    } catch (error) {
+      if (!isMismatch(error)) throw error;
+      mismatch ??= error;
+      scope.spendClauses();
+    }
+  }
+  if (mismatch) throw mismatch;
+  return plans;
+}
 
 /** Gives a boolean that only excludes something to exclude from. */
 export function subtractFromAll(plan: BoolPlan): BoolPlan {

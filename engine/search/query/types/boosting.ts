@@ -1,5 +1,6 @@
 import { ObjectReader } from '../../../base/object-reader.ts';
 import { explained } from '../../explanation.ts';
+import { isVoid } from '../../plan.ts';
 import { describeFloat, describePlan } from '../describe-plan.ts';
 import { finishQuery, type Query, type QueryType } from '../query.ts';
 
@@ -21,7 +22,9 @@ export const boostingQuery: QueryType<BoostingQuery> = {
   },
 
   compile(query, scope) {
-    const [plan, negative] = [scope.compile(query.positive), scope.compile(query.negative)];
+    const plan = scope.compile(query.positive);
+    if (isVoid(plan)) return plan;
+    const negative = scope.compile(query.negative);
     const factor = Math.fround(query.negativeBoost);
     const demotion = `queryboost(score(${describePlan(negative)}))^${describeFloat(factor)}`;
     return {
@@ -31,6 +34,8 @@ export const boostingQuery: QueryType<BoostingQuery> = {
       conditions: [negative],
       rejects: false,
       boostAppliesTo: 'output',
+      absorbsBoost: true,
+      weighsConditions: true,
       open: (_segment, [isDemoted], boost) => ({
         score: (doc, score) => score * (isDemoted(doc) ? factor : 1) * boost,
         explain(doc, input) {

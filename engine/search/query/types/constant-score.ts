@@ -1,5 +1,5 @@
 import { ObjectReader } from '../../../base/object-reader.ts';
-import { constant } from '../../plan.ts';
+import { constant, isVoid } from '../../plan.ts';
 import { finishQuery, type Query, type QueryType } from '../query.ts';
 
 export interface ConstantScoreQuery extends Query {
@@ -13,5 +13,8 @@ export const constantScoreQuery: QueryType<ConstantScoreQuery> = {
     return { type: 'constant_score', filter, ...finishQuery(reader) };
   },
 
-  compile: ({ filter }, scope) => constant(scope.compile(filter)),
+  compile({ filter }, scope) {
+    const plan = scope.compile(filter);
+    return isVoid(plan) ? plan : constant(plan);
+  },
 };

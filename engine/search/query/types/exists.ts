@@ -1,4 +1,5 @@
 import { ObjectReader } from '../../../base/object-reader.ts';
+import { VOID } from '../../plan.ts';
 import { finishQuery, type Query, type QueryType } from '../query.ts';
 import { existsPlan } from '../value-plans.ts';
 
@@ -14,6 +15,7 @@ export const existsQuery: QueryType<ExistsQuery> = {
 
   compile({ field }, scope) {
     if (field === '_source') throw scope.context.error('The _source field is not searchable');
-    return existsPlan(field, scope);
+    const plan = existsPlan(field, scope);
+    return plan.kind === 'none' ? VOID : plan;
   },
 };

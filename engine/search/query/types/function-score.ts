@@ -1,11 +1,12 @@
 import { ObjectReader } from '../../../base/object-reader.ts';
-import { ALL } from '../../plan.ts';
+import { ALL, isVoid } from '../../plan.ts';
 import { SegmentDocument } from '../../values/segment-document.ts';
 import { describePlan } from '../describe-plan.ts';
 import { type Combination, combineFunctions } from '../functions/combination.ts';
 import { FUNCTION_TYPES } from '../functions/function-types.ts';
 import type { ScoreFunction } from '../functions/score-function.ts';
 import { finishQuery, type ParseInner, type Query, type QueryType } from '../query.ts';
+import { isMatchAll } from './bool.ts';
 
 interface FunctionEntry {
   /** A key of the table of functions; absent for a bare weight. */
@@ -52,6 +53,7 @@ export const functionScoreQuery: QueryType<FunctionScoreQuery> = {
   compile(query, scope) {
     scope.spendClauses(query.functions.length);
     const plan = query.query ? scope.compile(query.query) : ALL;
+    if (isVoid(plan)) return plan;
     const functions = query.functions.map(({ kind, options }) =>
       kind ? FUNCTION_TYPES[kind].compile(options, scope) : CONSTANT,
     );
@@ -86,7 +88,8 @@ function readEntry(reader: ObjectReader, parseInner: ParseInner): FunctionEntry 
   reader.finish();
   if (!entry) throw reader.error('has an entry with neither a function nor a weight');
   const filter = json && parseInner(json);
-  return filter?.type === 'match_all' && filter.name === undefined ? entry : { ...entry, filter };
+  // As in Elasticsearch, a filter that lets everything pass is dropped, with its name.
+  return filter && isMatchAll(filter) ? entry : { ...entry, filter };
 }
 
 function readFunction(reader: ObjectReader): FunctionEntry | undefined {

@@ -1,5 +1,5 @@
 import { ObjectReader } from '../../../base/object-reader.ts';
-import { ALL } from '../../plan.ts';
+import { ALL, VOID } from '../../plan.ts';
 import { keepWhere } from '../../weights/computed-weight.ts';
 import { finishQuery, type Query, type QueryType } from '../query.ts';
 import { anyValuePlan, onField } from '../value-plans.ts';
@@ -15,6 +15,7 @@ export const idsQuery: QueryType<IdsQuery> = {
   },
 
   compile({ ids }, scope) {
+    if (ids.length === 0) return VOID;
     if (scope.nestedPath === undefined) return onField('_id', scope, (field) => anyValuePlan(field, ids, scope));
     // A nested object goes by the id of its document.
     scope.spendClauses();

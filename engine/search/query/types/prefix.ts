@@ -1,7 +1,7 @@
 import { openFieldQuery } from '../field-query.ts';
 import { normalizeKeyword, type PatternOptions, prefixPlan, readPatternOptions } from '../pattern-plans.ts';
 import { finishQuery, type Query, type QueryType } from '../query.ts';
-import { onField } from '../value-plans.ts';
+import { onTermField } from '../value-plans.ts';
 
 export interface PrefixQuery extends Query, PatternOptions {
   readonly field: string;
@@ -16,5 +16,5 @@ export const prefixQuery: QueryType<PrefixQuery> = {
   },
 
   compile: (query, scope) =>
-    onField(query.field, scope, (field) => prefixPlan(field, normalizeKeyword(field, query.prefix), scope, query)),
+    onTermField(query.field, scope, (field) => prefixPlan(field, normalizeKeyword(field, query.prefix), scope, query)),
 };

@@ -1,9 +1,12 @@
 import { dateFormat } from '../../../base/dates/date-format.ts';
 import { timeZone } from '../../../base/dates/time-zone.ts';
-import type { RangeBounds } from '../../../mapping/field-type.ts';
+import type { FieldType, RangeBounds } from '../../../mapping/field-type.ts';
+import { type Plan, VOID } from '../../plan.ts';
+import { isBeyondShard } from '../../shard-bounds.ts';
 import { openFieldQuery, readValue } from '../field-query.ts';
 import { finishQuery, type Query, type QueryType } from '../query.ts';
-import { type DateOptions, existsPlan, isUnbounded, onField, rangePlan } from '../value-plans.ts';
+import type { QueryScope } from '../query-scope.ts';
+import { type DateOptions, existsPlan, isUnbounded, onTermField, rangePlan } from '../value-plans.ts';
 
 export interface RangeQuery extends Query, DateOptions {
   readonly field: string;
@@ -34,7 +37,22 @@ export const rangeQuery: QueryType<RangeQuery> = {
   },
 
   compile: (query, scope) =>
-    onField(query.field, scope, (field) =>
-      isUnbounded(query.bounds) ? existsPlan(field.name, scope) : rangePlan(field, query.bounds, scope, query),
-    ),
+    onTermField(query.field, scope, (field) => {
+      if (isUnbounded(query.bounds)) return existsPlan(field.name, scope);
+      const plan = rangePlan(field, query.bounds, scope, query);
+      return field.family === 'date' && missesShard(plan, field, query, scope) ? VOID : plan;
+    }),
 };
+
+/** Whether one of the bounds alone rules out all of the shard's values. `plan` is the query's. */
+function missesShard(plan: Plan, field: FieldType, query: RangeQuery, scope: QueryScope): boolean {
+  const { segments } = scope.context;
+  // Queries are validated against a shard without segments, which must not hide their faults.
+  if (segments.length === 0) return false;
+  if (plan.kind === 'range') return isBeyondShard(plan, segments);
+  // Crossed bounds have left no range to look at.
+  return [{ lower: undefined }, { upper: undefined }].some((open) => {
+    const half = rangePlan(field, { ...query.bounds, ...open }, scope, query);
+    return half.kind === 'range' && isBeyondShard(half, segments);
+  });
+}

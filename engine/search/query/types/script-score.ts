@@ -1,6 +1,7 @@
 import { ObjectReader } from '../../../base/object-reader.ts';
 import type { Script } from '../../../script/script.ts';
 import { explained } from '../../explanation.ts';
+import { isVoid } from '../../plan.ts';
 import { SegmentDocument } from '../../values/segment-document.ts';
 import { describePlan } from '../describe-plan.ts';
 import { describeScript, readScript, scriptFunction } from '../functions/script-score.ts';
@@ -27,6 +28,7 @@ export const scriptScoreQuery: QueryType<ScriptScoreQuery> = {
   compile({ query, script, minScore }, scope) {
     scope.requireExpensiveQueries('[script score] queries');
     const plan = scope.compile(query);
+    if (isVoid(plan)) return plan;
     const scoring = scriptFunction(script);
     const least = Math.fround(minScore ?? 0);
     return {

@@ -2,7 +2,7 @@ import type { FieldValue } from '../../../mapping/field-type.ts';
 import { openFieldQuery, readValue } from '../field-query.ts';
 import { caseInsensitiveTermPlan, normalizeKeyword } from '../pattern-plans.ts';
 import { finishQuery, type Query, type QueryType } from '../query.ts';
-import { onField, valuePlan } from '../value-plans.ts';
+import { onTermField, valuePlan } from '../value-plans.ts';
 
 export interface TermQuery extends Query {
   readonly field: string;
@@ -18,7 +18,7 @@ export const termQuery: QueryType<TermQuery> = {
   },
 
   compile: ({ field: name, value, ignoreCase }, scope) =>
-    onField(name, scope, (field) => {
+    onTermField(name, scope, (field) => {
       if (!ignoreCase) return valuePlan(field, value, scope);
       return caseInsensitiveTermPlan(field, normalizeKeyword(field, String(value)), scope);
     }),

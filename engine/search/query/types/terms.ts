@@ -2,11 +2,12 @@ import { illegalArgument } from '../../../base/errors.ts';
 import { isJsonArray, isJsonObject } from '../../../base/json.ts';
 import { ObjectReader } from '../../../base/object-reader.ts';
 import type { FieldValue } from '../../../mapping/field-type.ts';
+import { VOID } from '../../plan.ts';
 import { asFieldValue } from '../field-query.ts';
 import { finishQuery, type Query, type QueryType } from '../query.ts';
 import { maxTermsCount } from '../settings.ts';
 import { TermsLookup } from '../terms-lookup.ts';
-import { anyValuePlan, onField } from '../value-plans.ts';
+import { anyValuePlan, onTermField } from '../value-plans.ts';
 
 export interface TermsQuery extends Query {
   readonly field: string;
@@ -36,7 +37,8 @@ export const termsQuery: QueryType<TermsQuery> = {
           `[${limit}]. This maximum can be set by changing the [${maxTermsCount.key}] index level setting.`,
       );
     }
-    return onField(name, scope, (field) => anyValuePlan(field, values, scope));
+    if (values.length === 0) return VOID;
+    return onTermField(name, scope, (field) => anyValuePlan(field, values, scope));
   },
 };
 

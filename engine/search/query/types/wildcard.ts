@@ -2,7 +2,7 @@ import { openFieldQuery } from '../field-query.ts';
 import { normalizeWildcard } from '../matchers/wildcard-syntax.ts';
 import { normalizeKeyword, type PatternOptions, readPatternOptions, wildcardPlan } from '../pattern-plans.ts';
 import { finishQuery, type Query, type QueryType } from '../query.ts';
-import { onField } from '../value-plans.ts';
+import { onTermField } from '../value-plans.ts';
 
 export interface WildcardQuery extends Query, PatternOptions {
   readonly field: string;
@@ -17,7 +17,7 @@ export const wildcardQuery: QueryType<WildcardQuery> = {
   },
 
   compile: (query, scope) =>
-    onField(query.field, scope, (field) => {
+    onTermField(query.field, scope, (field) => {
       const pattern = normalizeWildcard(query.pattern, (text) => normalizeKeyword(field, text));
       return wildcardPlan(field, pattern, scope, query);
     }),
