@@ -1,7 +1,9 @@
 import type { ErrorRecord } from '../base/errors.ts';
+import type { Settings } from '../base/setting.ts';
 import type { Activity } from './copy.ts';
 import type { Manifest } from './manifest.ts';
 import type { Snapshot } from './workers/pool.ts';
+import type { DefinitionOf } from './workers/protocol.ts';
 import { Resource } from './workers/resource.ts';
 
 export interface ViewOwner {
@@ -28,6 +30,11 @@ export class View extends Resource implements Snapshot {
     this.manifest = manifest;
     this.owner = owner;
     this.config = config;
+  }
+
+  /** The index's. */
+  get settings(): Settings {
+    return (this.config.definition as DefinitionOf<'config'>).config.settings;
   }
 }
 

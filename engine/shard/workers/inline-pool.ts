@@ -28,8 +28,9 @@ export function inlineWorkers({ nodeId, disk, clock, delay }: InlineOptions): Sp
   let cache: BlockCache | undefined;
   return (_lane, events) => {
     cache ??= BlockCache.create(CACHE_BYTES);
-    const cancelled = new Int32Array(1);
-    const state = new WorkerState({ nodeId, disk, cache, cancelled, elapsed: () => clock.elapsed() }, TASKS);
+    let cancelled = 0;
+    const isCancelled = (taskId: number): boolean => taskId === cancelled;
+    const state = new WorkerState({ nodeId, disk, cache, isCancelled, elapsed: () => clock.elapsed() }, TASKS);
     const inbox: ToWorker[] = [];
     const handleNext = (): void => {
       const message = inbox.shift();
@@ -44,7 +45,7 @@ export function inlineWorkers({ nodeId, disk, clock, delay }: InlineOptions): Sp
         else queueMicrotask(handleNext);
       },
       cancel(taskId) {
-        cancelled[0] = taskId;
+        cancelled = taskId;
       },
       async stop() {
         inbox.length = 0;

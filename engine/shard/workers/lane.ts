@@ -90,6 +90,11 @@ export class Lane {
     if (this.#workers.length === 0 && !this.#isClosed) this.#start();
   }
 
+  countCompleted(milliseconds: number): void {
+    this.#completed++;
+    this.#serviceTime += SERVICE_TIME_WEIGHT * (milliseconds - this.#serviceTime);
+  }
+
   stats(): LaneStats {
     const active = this.#workers.filter((worker) => worker.tasks > 0).length;
     const tasks = this.#workers.reduce((sum, worker) => sum + worker.tasks, this.#queue.length);
@@ -131,10 +136,7 @@ export class Lane {
     const worker = new WorkerHandle((events) => spawn(name, events), {
       elapsed: () => clock.elapsed(),
       progressed: (milliseconds) => {
-        if (milliseconds !== undefined) {
-          this.#completed++;
-          this.#serviceTime += SERVICE_TIME_WEIGHT * (milliseconds - this.#serviceTime);
-        }
+        if (milliseconds !== undefined) this.countCompleted(milliseconds);
         this.#dispatch();
       },
       died: (error) => {

@@ -7,6 +7,8 @@ import type { View } from '../view.ts';
 import { Lane } from './lane.ts';
 import type { Phase, PhaseResults, PhaseTarget, Settled, WorkerPool } from './pool.ts';
 import type { LaneName, SpawnWorker } from './protocol.ts';
+import type { Shortcut } from './shortcut.ts';
+import type { Task } from './worker-handle.ts';
 
 const MAX_QUEUED_SEARCHES = 1000;
 
@@ -17,6 +19,7 @@ export interface PoolOptions {
   readonly logger: Logger;
   /** Without it, workers stay until the pool closes. */
   readonly idleMilliseconds?: number;
+  readonly shortcut?: Shortcut;
 }
 
 /** Searches, indexing and merges each have their own workers, so none waits in a queue behind another. */
@@ -24,14 +27,16 @@ export class Pool implements WorkerPool {
   readonly searches: Lane;
   readonly writes: Lane;
   readonly merges: Lane;
+  readonly #shortcut: Shortcut | undefined;
   readonly #clock: Clock;
 
-  constructor({ cores, ...options }: PoolOptions) {
+  constructor({ cores, shortcut, ...options }: PoolOptions) {
     const lane = (name: LaneName, maxWorkers: number, keptWorkers: number): Lane =>
       new Lane({ ...options, name, maxWorkers, keptWorkers });
     this.searches = lane('search', cores, cores);
     this.writes = lane('write', cores, 0);
     this.merges = lane('merge', Math.ceil(cores / 4), 0);
+    this.#shortcut = shortcut;
     this.#clock = options.clock;
   }
 
@@ -41,14 +46,23 @@ export class Pool implements WorkerPool {
     signal?: AbortSignal,
   ): Promise<Settled<PhaseResults[P]>[]> {
     this.#admit();
-    // Idle workers share the targets; a busy node sends them all in one message.
-    const size = Math.ceil(targets.length / Math.max(this.searches.room, 1));
-    if (size === targets.length) return this.#runPhase(phase, targets, signal);
-    const groups: Promise<Settled<PhaseResults[P]>[]>[] = [];
-    for (let at = 0; at < targets.length; at += size) {
-      groups.push(this.#runPhase(phase, targets.slice(at, at + size), signal));
+    const shortcut = this.#shortcut;
+    shortcut?.begin();
+    try {
+      if (targets.length === 1 && shortcut?.isOpenTo(targets[0])) {
+        return await this.#runPhase(phase, targets, signal, shortcut);
+      }
+      // Idle workers share the targets; a busy node sends them all in one message.
+      const size = Math.ceil(targets.length / Math.max(this.searches.room, 1));
+      if (size === targets.length) return await this.#runPhase(phase, targets, signal);
+      const groups: Promise<Settled<PhaseResults[P]>[]>[] = [];
+      for (let at = 0; at < targets.length; at += size) {
+        groups.push(this.#runPhase(phase, targets.slice(at, at + size), signal));
+      }
+      return (await Promise.all(groups)).flat();
+    } finally {
+      shortcut?.end();
     }
-    return (await Promise.all(groups)).flat();
   }
 
   async get(view: View, items: readonly GetItem[]): Promise<GetResult[]> {
@@ -67,7 +81,7 @@ export class Pool implements WorkerPool {
   }
 
   async close(): Promise<void> {
-    await Promise.all([this.searches, this.writes, this.merges].map((lane) => lane.close()));
+    await Promise.all([this.searches, this.writes, this.merges, this.#shortcut].map((part) => part?.close()));
   }
 
   #admit(): void {
@@ -81,12 +95,16 @@ export class Pool implements WorkerPool {
     phase: P,
     targets: readonly PhaseTarget[],
     signal: AbortSignal | undefined,
+    shortcut?: Shortcut,
   ): Promise<Settled<PhaseResults[P]>[]> {
     const views = targets.map(({ snapshot }) => (snapshot as View).retain());
     const started = this.#clock.elapsed();
     try {
       const shards = targets.map(({ snapshot: _, ...target }, at) => ({ view: views[at].id, ...target }));
-      const results = await this.searches.run({ name: 'search', input: { phase, shards }, uses: views, signal });
+      const task: Task<'search'> = { name: 'search', input: { phase, shards }, uses: views, signal };
+      let results = shortcut && (await shortcut.attempt(task));
+      if (results) this.searches.countCompleted(this.#clock.elapsed() - started);
+      else results = await this.searches.run(task);
       const share = (this.#clock.elapsed() - started) / views.length;
       for (const [at, { error }] of results.entries()) {
         if (error) views[at].owner.noticeError(error);

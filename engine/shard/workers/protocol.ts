@@ -16,6 +16,8 @@ export type Definition =
       readonly segments: readonly { readonly file: number; readonly deletes?: number }[];
     };
 
+export type DefinitionOf<Kind extends Definition['kind']> = Extract<Definition, { kind: Kind }>;
+
 type Tasks = ReadTasks & WriteTasks;
 export type TaskName = keyof Tasks;
 export type TaskInput<Name extends TaskName> = Parameters<Tasks[Name]>[1];

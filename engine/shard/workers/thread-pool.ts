@@ -5,15 +5,18 @@ import { setFlagsFromString } from 'node:v8';
 import { Worker } from 'node:worker_threads';
 import type { Clock } from '../../base/clock.ts';
 import type { Logger } from '../../base/logger.ts';
+import { systemDisk as disk } from '../../base/system-disk.ts';
 import { BYTES } from '../../base/units.ts';
 import { BlockCache } from '../../segment/block-cache.ts';
 import type { WasmMemory } from '../../segment/kernels/web-assembly.ts';
 import { availableMemory } from '../shard-store.ts';
 import { Pool } from './lanes.ts';
 import type { SpawnWorker, TaskReply } from './protocol.ts';
+import { Shortcut } from './shortcut.ts';
 
 const IDLE_MILLISECONDS = 30_000;
 const SEARCH_PROGRAM = new URL('search-thread.ts', import.meta.url);
+const SHORTCUT_PROGRAM = new URL('shortcut-worker.ts', import.meta.url);
 const WRITE_PROGRAM = new URL('write-thread.ts', import.meta.url);
 
 export interface ThreadPoolOptions {
@@ -37,7 +40,7 @@ export interface ThreadData {
 export function createThreadPool(options: ThreadPoolOptions): Pool {
   const { nodeId, clock, logger, cores = availableParallelism(), memoryBytes = availableMemory() } = options;
   const cache = BlockCache.create(Math.min(memoryBytes / 16, 128 * BYTES.mb)).memory as WasmMemory;
-  const filterCacheBytes = Math.floor(Math.min(memoryBytes / 32, 128 * BYTES.mb) / cores);
+  const filterCacheBytes = Math.floor(Math.min(memoryBytes / 32, 128 * BYTES.mb) / (cores + 1));
   const spareBytes = Math.floor(Math.min(memoryBytes / 12, 160 * BYTES.mb) / cores);
 
   // The main thread has its heap by now, and these flags would outrank each thread's own limits.
@@ -65,7 +68,17 @@ export function createThreadPool(options: ThreadPoolOptions): Pool {
       stop: async () => void (await thread.terminate()),
     };
   };
-  return new Pool({ spawn, cores, clock, logger, idleMilliseconds: IDLE_MILLISECONDS });
+  const elapsed = (): number => clock.elapsed();
+  const shortcut = new Shortcut({
+    elapsed,
+    logger,
+    afterArrivals: () => new Promise((resolve) => setImmediate(resolve)),
+    async load() {
+      const program: typeof import('./shortcut-worker.ts') = await import(SHORTCUT_PROGRAM.href);
+      return (events) => program.startShortcutWorker({ nodeId, cache, filterCacheBytes, disk, elapsed }, events);
+    },
+  });
+  return new Pool({ spawn, shortcut, cores, clock, logger, idleMilliseconds: IDLE_MILLISECONDS });
 }
 
 /** A thread does not inherit the compile cache, and without it would load the type stripper and run it on every module. */

@@ -14,7 +14,8 @@ export function serveTasks(tasks: TaskTable): void {
   const { nodeId, cache, cancelled } = threadData;
   const port = parentPort as MessagePort;
   const { elapsed } = systemClock;
-  const state = new WorkerState({ nodeId, disk, cache: new BlockCache(cache), cancelled, elapsed }, tasks);
+  const isCancelled = (taskId: number): boolean => Atomics.load(cancelled, 0) === taskId;
+  const state = new WorkerState({ nodeId, disk, cache: new BlockCache(cache), isCancelled, elapsed }, tasks);
   port.on('message', (message: ToWorker) => {
     const reply = state.handle(message);
     if (reply) port.postMessage(reply);

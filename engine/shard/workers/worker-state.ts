@@ -6,20 +6,17 @@ import type { SearchRuntime, ShardView } from '../../search/shard-view.ts';
 import type { BlockCache } from '../../segment/block-cache.ts';
 import { readDeletes } from '../../segment/live-docs.ts';
 import { SegmentReader } from '../../segment/segment-reader.ts';
-import type { Definition, TaskReply, ToWorker } from './protocol.ts';
+import type { Definition, DefinitionOf, TaskReply, ToWorker } from './protocol.ts';
 
 export interface Surroundings {
   readonly nodeId: string;
   readonly disk: Disk;
   readonly cache: BlockCache;
-  /** Holds the id of the task that should stop. */
-  readonly cancelled: Int32Array;
+  isCancelled(taskId: number): boolean;
   elapsed(): number;
 }
 
 export type TaskTable = { readonly [name: string]: (state: WorkerState, input: never) => unknown };
-
-type DefinitionOf<Kind extends Definition['kind']> = Extract<Definition, { kind: Kind }>;
 
 /** One worker: runs tasks, and keeps what it has built from definitions until it is told to drop it. */
 export class WorkerState implements SearchRuntime {
@@ -52,7 +49,7 @@ export class WorkerState implements SearchRuntime {
   }
 
   isCancelled(): boolean {
-    return Atomics.load(this.#surroundings.cancelled, 0) === this.#taskId;
+    return this.#surroundings.isCancelled(this.#taskId);
   }
 
   view(id: number): ShardView {
