@@ -1,6 +1,7 @@
-import { expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { parseSearchRequest } from './parse/search-request.ts';
-import { queryPhase } from './phases.ts';
+import { fetchPhase, queryAndFetchPhase, queryPhase } from './phases.ts';
+import { finishSearch, mergeShardResults } from './reduce.ts';
 import { shardRequest, testShard } from './testing/test-shard.ts';
 
 const COUNT = 20_000;
@@ -64,4 +65,60 @@ it('the shards that a worker takes in turn share one timeout', () => {
   const request = shardRequest(parseSearchRequest({ ...body, timeout: '5ms' }));
   expect(queryPhase(shard, request, runtime).total).toBeGreaterThan(0);
   expect(queryPhase(shard, request, runtime)).toMatchObject({ timedOut: true, total: 0 });
+});
+
+describe('numbering the terms of several segments for an aggregation', () => {
+  const TERMS = 8000;
+  const tagged = (first: number) => Array.from({ length: TERMS }, (_, n) => ({ tag: `t${first + 2 * n}` }));
+  const newShard = () => testShard({ tag: { type: 'keyword' } }, [tagged(0), tagged(1), tagged(TERMS)]);
+  const aggs = { tags: { terms: { field: 'tag', size: 50, missing: 'none', order: { _key: 'desc' } } } };
+  const run = (view, extra, runtime = ticking()) =>
+    queryAndFetchPhase(view, shardRequest(parseSearchRequest({ size: 0, aggs, ...extra })), runtime);
+
+  it('stops when the search is cancelled or out of time', () => {
+    const runtime = ticking();
+    const { timedOut, aggregations } = run(newShard(), { timeout: '3ms' }, runtime);
+    expect([timedOut, runtime.elapsed()]).toEqual([true, 3]);
+    expect(aggregations).toContain('"buckets":[]');
+    expect(() => run(newShard(), {}, ticking(3))).toThrow('task cancelled');
+  });
+
+  it('goes on where the last search stopped', () => {
+    const [interrupted, fresh] = [newShard(), newShard()];
+    for (let tries = 0; tries < 4; tries++) run(interrupted, { timeout: '3ms' });
+    const [resumed, whole] = [ticking(), ticking()];
+    expect(run(interrupted, {}, resumed).aggregations).toBe(run(fresh, {}, whole).aggregations);
+    expect(whole.elapsed() - resumed.elapsed()).toBe(12);
+  });
+});
+
+describe('a long fetch', () => {
+  const parsed = (extra, options?) => shardRequest(parseSearchRequest({ size: 500, ...extra }, options));
+
+  it('ends with the first hits when the time is up, be it a phase of its own or not', () => {
+    const request = parsed({ timeout: '200ms' });
+    const page = mergeShardResults(request.request, [queryPhase(shard, request, ticking())]);
+    const apart = finishSearch(page, [fetchPhase(shard, request, page.toFetch[0], ticking())]);
+    const all = queryAndFetchPhase(shard, parsed({}), ticking()).hits;
+    for (const { timedOut, hits } of [apart, queryAndFetchPhase(shard, request, ticking())]) {
+      expect(timedOut).toBe(true);
+      expect(hits.length).toBeGreaterThan(100);
+      expect(hits.length).toBeLessThan(200);
+      expect(hits).toEqual(all.slice(0, hits.length));
+    }
+  });
+
+  it('still gives a page to a search that has used up its time', () => {
+    const outcome = queryAndFetchPhase(shard, parsed({ ...body, size: 10, timeout: '5ms' }), ticking());
+    expect([outcome.timedOut, outcome.hits.length]).toEqual([true, 10]);
+  });
+
+  it('is whole in a scroll, which would otherwise pass over hits', () => {
+    const outcome = queryAndFetchPhase(shard, parsed({ timeout: '200ms' }, { scroll: true }), ticking());
+    expect([outcome.timedOut, outcome.hits.length]).toEqual([false, 500]);
+  });
+
+  it('can be cancelled', () => {
+    expect(() => queryAndFetchPhase(shard, parsed({}), ticking(200))).toThrow('task cancelled');
+  });
 });

@@ -28,9 +28,13 @@ export class Guard {
   }
 
   /** A worker takes a search's shards one after another, so they count from one start. A negative timeout is none. */
-  limitTo(timeout: number): void {
-    const runtime = this.#runtime;
-    this.#limit = timeout < 0 ? Number.POSITIVE_INFINITY : (runtime.startedAt ?? runtime.elapsed()) + timeout;
+  limitTo(timeout: number, start = this.#runtime.startedAt ?? this.#runtime.elapsed()): void {
+    this.#limit = timeout < 0 ? Number.POSITIVE_INFINITY : start + timeout;
+  }
+
+  /** In milliseconds; undefined without a limit. */
+  get timeLeft(): number | undefined {
+    return this.#limit === Number.POSITIVE_INFINITY ? undefined : Math.max(0, this.#limit - this.#runtime.elapsed());
   }
 
   /** Runs work that the time limit, `grace` milliseconds late, may end early. Other work can only be cancelled. */

@@ -48,7 +48,7 @@ export function queryAndFetchPhase(
   const page = mergeShardResults(request.request, results);
   const docs = page.toFetch[shardPosition];
   const fetched: string[][] = [];
-  if (docs) fetched[shardPosition] = fetchHits(search, docs);
+  if (docs) fetched[shardPosition] = fetchHits(search, docs, runtime.elapsed());
   return finishSearch(page, fetched);
 }
 

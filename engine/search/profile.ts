@@ -1,4 +1,5 @@
 import type { JsonObject } from '../base/json.ts';
+import type { Aggregation, Aggregator } from './aggregations/aggregation.ts';
 import type { Collector } from './collect/collector.ts';
 import type { Explanation } from './explanation.ts';
 import type { Plan } from './plan.ts';
@@ -10,7 +11,7 @@ import type { Searcher } from './searcher.ts';
 import { Weight } from './weights/weight.ts';
 
 /** Elasticsearch's names for the steps. Scorers here work on batches, so a count is one of batches, not of documents. */
-const STEPS = [
+const QUERY_STEPS = [
   'create_weight',
   'build_scorer',
   'count_weight',
@@ -19,7 +20,10 @@ const STEPS = [
   'match',
   'compute_max_score',
 ] as const;
-type Step = (typeof STEPS)[number];
+type QueryStep = (typeof QUERY_STEPS)[number];
+
+const AGGREGATION_STEPS = ['initialize', 'collect', 'build_aggregation'] as const;
+type AggregationStep = (typeof AGGREGATION_STEPS)[number];
 
 /** The class of Lucene's that does the same job, which is what tools that read profiles expect. */
 const TYPE_NAMES: Record<Plan['kind'], string> = {
@@ -43,16 +47,19 @@ const TYPE_NAMES: Record<Plan['kind'], string> = {
   computed: 'FunctionScoreQuery',
 };
 
-/** The time spent in one plan, that of its children included. */
-class Timings {
-  readonly children: Timings[] = [];
-  readonly #plan: Plan;
+/** The time spent in one plan or aggregation, that of its children included. */
+class Timings<Step extends string> {
+  readonly children: Timings<Step>[] = [];
+  readonly #type: string;
+  readonly #describe: () => string;
   readonly #elapsed: () => number;
-  readonly #steps = new Map(STEPS.map((step) => [step, { milliseconds: 0, count: 0 }]));
+  readonly #steps: Map<Step, { milliseconds: number; count: number }>;
 
-  constructor(plan: Plan, elapsed: () => number) {
-    this.#plan = plan;
+  constructor(type: string, describe: () => string, steps: readonly Step[], elapsed: () => number) {
+    this.#type = type;
+    this.#describe = describe;
     this.#elapsed = elapsed;
+    this.#steps = new Map(steps.map((step) => [step, { milliseconds: 0, count: 0 }]));
   }
 
   time<T>(step: Step, run: () => T): T {
@@ -75,15 +82,36 @@ class Timings {
       total += breakdown[step];
     }
     const children = this.children.length === 0 ? undefined : this.children.map((child) => child.toJson());
-    const plan = this.#plan;
-    return { type: TYPE_NAMES[plan.kind], description: describePlan(plan), time_in_nanos: total, breakdown, children };
+    return { type: this.#type, description: this.#describe(), time_in_nanos: total, breakdown, children };
+  }
+}
+
+/** Timings that nest as the calls that make their subjects do. */
+class Tree<Step extends string> {
+  readonly #roots: Timings<Step>[] = [];
+  #siblings = this.#roots;
+
+  /** What `create` adds becomes a child of `timings`. */
+  add<T>(timings: Timings<Step>, step: Step, create: () => T): T {
+    const siblings = this.#siblings;
+    siblings.push(timings);
+    this.#siblings = timings.children;
+    try {
+      return timings.time(step, create);
+    } finally {
+      this.#siblings = siblings;
+    }
+  }
+
+  toJson(): JsonObject[] {
+    return this.#roots.map((root) => root.toJson());
   }
 }
 
 export class Profiler {
   readonly #searcher: Searcher;
-  readonly #roots: Timings[] = [];
-  #siblings = this.#roots;
+  readonly #query = new Tree<QueryStep>();
+  readonly #aggregations = new Tree<AggregationStep>();
   #rewriteTime = 0;
   #collectTime = 0;
 
@@ -100,13 +128,22 @@ export class Profiler {
 
   /** The weights that `create` makes through this method become the plan's children. */
   weight(plan: Plan, create: () => Weight): Weight {
-    const timings = new Timings(plan, this.#elapsed);
-    const siblings = this.#siblings;
-    siblings.push(timings);
-    this.#siblings = timings.children;
-    const weight = timings.time('create_weight', create);
-    this.#siblings = siblings;
-    return new ProfiledWeight(weight, timings);
+    const timings = new Timings(TYPE_NAMES[plan.kind], () => describePlan(plan), QUERY_STEPS, this.#elapsed);
+    return new ProfiledWeight(this.#query.add(timings, 'create_weight', create), timings);
+  }
+
+  /** The same for aggregators. Each keeps its class, by which a parent may know it. */
+  aggregator({ type, name }: Aggregation, open: () => Aggregator): Aggregator {
+    const timings = new Timings(aggregatorName(type), () => name, AGGREGATION_STEPS, this.#elapsed);
+    const aggregator = this.#aggregations.add(timings, 'initialize', open);
+    const timed =
+      <Arguments extends unknown[], Result>(step: AggregationStep, method: (...given: Arguments) => Result) =>
+      (...given: Arguments): Result =>
+        timings.time(step, () => method.apply(aggregator, given));
+    aggregator.collect = timed('collect', aggregator.collect);
+    aggregator.takeWhole &&= timed('collect', aggregator.takeWhole);
+    aggregator.partials = timed('build_aggregation', aggregator.partials);
+    return aggregator;
   }
 
   /** Times the collector's `collect` from now on. */
@@ -123,15 +160,28 @@ export class Profiler {
     const { nodeId, index, shard } = this.#searcher.shard;
     const name = collector?.constructor.name;
     const search = {
-      query: this.#roots.map((root) => root.toJson()),
+      query: this.#query.toJson(),
       rewrite_time: nanoseconds(this.#rewriteTime),
       collector: name ? [{ name, reason: 'search_top_hits', time_in_nanos: nanoseconds(this.#collectTime) }] : [],
     };
     const id = `[${nodeId}][${index}][${shard}]`;
-    return { id, node_id: nodeId, shard_id: shard, index, cluster: '(local)', searches: [search], aggregations: [] };
+    return {
+      id,
+      node_id: nodeId,
+      shard_id: shard,
+      index,
+      cluster: '(local)',
+      searches: [search],
+      aggregations: this.#aggregations.toJson(),
+    };
   }
 
   readonly #elapsed = (): number => this.#searcher.runtime.elapsed();
+}
+
+/** `date_histogram` becomes `DateHistogramAggregator`. */
+function aggregatorName(type: string): string {
+  return `${type.replace(/(?:^|_)(.)/g, (_, initial: string) => initial.toUpperCase())}Aggregator`;
 }
 
 function nanoseconds(milliseconds: number): number {
@@ -140,9 +190,9 @@ function nanoseconds(milliseconds: number): number {
 
 class ProfiledWeight extends Weight {
   readonly #inner: Weight;
-  readonly #timings: Timings;
+  readonly #timings: Timings<QueryStep>;
 
-  constructor(inner: Weight, timings: Timings) {
+  constructor(inner: Weight, timings: Timings<QueryStep>) {
     super();
     this.#inner = inner;
     this.#timings = timings;
@@ -170,9 +220,9 @@ class ProfiledScorer extends Scorer {
   readonly cost: number;
   readonly effort: number;
   readonly #inner: Scorer;
-  readonly #timings: Timings;
+  readonly #timings: Timings<QueryStep>;
 
-  constructor(inner: Scorer, timings: Timings) {
+  constructor(inner: Scorer, timings: Timings<QueryStep>) {
     super();
     this.cost = inner.cost;
     this.effort = inner.effort;

@@ -31,12 +31,13 @@ export function runQuery(search: ShardSearch, rescorings?: Rescoring[]): ShardQu
   const tally = new Tally(request.trackTotalHits);
   // A scroll aggregates and suggests with its first page only, and a run to explain rescoring not at all.
   const aggregates = !search.shardRequest.after && !rescorings;
-  const aggregator = aggregates && request.aggregations ? new ShardAggregator(request.aggregations, search) : undefined;
+  guard.limitTo(request.timeout ?? DEFAULT_SEARCH_TIMEOUT.get(searcher.clusterSettings));
+  const aggregator =
+    aggregates && request.aggregations ? ShardAggregator.open(request.aggregations, search, profiler) : undefined;
   let end: number | undefined;
   let ranking: Ranking | undefined;
   let terminatedEarly = false;
 
-  guard.limitTo(request.timeout ?? DEFAULT_SEARCH_TIMEOUT.get(searcher.clusterSettings));
   guard.whileTimeLasts(() => {
     const matches = withMinScore(search.plan, request.minScore);
     const hits = search.postFilter ? bool({ must: [matches], filter: [withBoostsKept(search.postFilter)] }) : matches;
@@ -70,6 +71,8 @@ export function runQuery(search: ShardSearch, rescorings?: Rescoring[]): ShardQu
     totalIsLowerBound: tally.isOver,
     sortTypes: sortKeys?.map((key) => key.type),
     timedOut: guard.timedOut,
+    // A scroll goes on after the last hit of its page, so no hit may be left unfetched.
+    timeLeft: request.scroll ? undefined : guard.timeLeft,
     terminatedEarly,
     aggregations,
     suggest,

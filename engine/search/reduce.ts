@@ -57,12 +57,14 @@ export function mergeShardResults(request: SearchRequest, results: readonly (Sha
   if (answered.length > 1) ranked.sort((a, b) => compareSortValues(sorts, a.values, b.values));
   const hits = (request.collapse ? firstOfEachGroup(ranked) : ranked).slice(request.from, request.from + request.size);
 
+  const timeLeft = leastTimeLeft(answered);
   const toFetch = new Array<RankedDocs | undefined>(results.length).fill(undefined);
   for (const [shardPosition, own] of Map.groupBy(hits, (hit) => hit.shardPosition)) {
     toFetch[shardPosition] = {
       docs: own.map((hit) => hit.doc),
       scores: own.map((hit) => hit.score),
       sortValues: request.sort && own.map((hit) => hit.values),
+      timeLeft,
     };
   }
   const last = request.scroll ? hits.at(-1) : undefined;
@@ -73,7 +75,7 @@ export function mergeShardResults(request: SearchRequest, results: readonly (Sha
   return { toFetch, hits, summary };
 }
 
-/** `fetched` is by shard position. The hits of a shard whose fetch failed are left out. */
+/** `fetched` is by shard position. The hits that a shard failed to fetch, or had no time for, are left out. */
 export function finishSearch(page: Page, fetched: readonly (readonly string[] | undefined)[]): SearchOutcome {
   const taken = new Int32Array(fetched.length);
   const hits: string[] = [];
@@ -84,7 +86,11 @@ export function finishSearch(page: Page, fetched: readonly (readonly string[] | 
     hits.push(text);
     if (collapseKey !== undefined) collapseKeys.push(collapseKey);
   }
-  return { ...page.summary, hits, collapseKeys: collapseKeys.length > 0 ? collapseKeys : undefined };
+  const isCutShort = page.toFetch.some(
+    (ranked, at) => ranked?.timeLeft !== undefined && (fetched[at] ?? ranked.docs).length < ranked.docs.length,
+  );
+  const timedOut = page.summary.timedOut || isCutShort;
+  return { ...page.summary, timedOut, hits, collapseKeys: collapseKeys.length > 0 ? collapseKeys : undefined };
 }
 
 export interface ReplyOptions {
@@ -129,6 +135,12 @@ function hitsOf({ docs, scores, sortValues, collapseKeys }: RankedDocs, shardPos
     values: sortValues?.[rank] ?? [scores[rank]],
     collapseKey: collapseKeys?.[rank],
   }));
+}
+
+function leastTimeLeft(results: readonly ShardQueryResult[]): number | undefined {
+  let least: number | undefined;
+  for (const { timeLeft } of results) if (timeLeft !== undefined) least = Math.min(timeLeft, least ?? timeLeft);
+  return least;
 }
 
 function firstOfEachGroup(hits: readonly ShardHit[]): ShardHit[] {

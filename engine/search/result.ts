@@ -11,6 +11,8 @@ export interface RankedDocs {
   readonly scores: readonly number[];
   readonly sortValues?: readonly (readonly SortValue[])[];
   readonly collapseKeys?: readonly SortValue[];
+  /** The milliseconds of the search's timeout that are left for fetching. */
+  readonly timeLeft?: number;
 }
 
 export interface ShardQueryResult extends RankedDocs {

@@ -265,4 +265,15 @@ describe('what a hit shows', () => {
       { type: 'BooleanQuery', children: [{ description: 'title:red' }, { description: 'title:fox' }] },
     ]);
   });
+
+  test('a profile has the tree of the aggregations, and leaves their results as they are', async () => {
+    const aggs = { red: { filter: { match: { title: 'red' } }, aggs: { n: { value_count: { field: '_seq_no' } } } } };
+    const { profile, aggregations } = await search({ aggs, profile: true });
+    expect(aggregations).toEqual((await search({ aggs })).aggregations);
+    const roots = profile.shards.flatMap((shard) => shard.aggregations);
+    const breakdown = { initialize_count: 1, build_aggregation_count: 1 };
+    const child = { type: 'ValueCountAggregator', description: 'n', breakdown };
+    expect(roots).toMatchObject(Array(3).fill({ type: 'FilterAggregator', description: 'red', children: [child] }));
+    expect(roots.some(({ children }) => children[0].breakdown.collect_count > 0)).toBe(true);
+  });
 });

@@ -1,3 +1,4 @@
+import type { Profiler } from '../profile.ts';
 import type { Searcher } from '../searcher.ts';
 import type { ShardSearch } from '../shard-search.ts';
 import type { Aggregation, Aggregator, Layout } from './aggregation.ts';
@@ -9,15 +10,17 @@ import { maxBuckets, requestMemoryLimit } from './settings.ts';
 /** What all the aggregators of one search on one shard share. */
 export class ShardRun {
   readonly search: ShardSearch;
+  readonly profiler: Profiler | undefined;
   readonly memory: MemoryBudget;
   readonly layouts: Layout[] = [];
   readonly maxBuckets: number;
   /** Set, while the aggregators are opened, by any that reads scores. */
   needsScores = false;
 
-  constructor(search: ShardSearch) {
+  constructor(search: ShardSearch, profiler?: Profiler) {
     const { clusterSettings, runtime } = search.searcher;
     this.search = search;
+    this.profiler = profiler;
     this.memory = new MemoryBudget(requestMemoryLimit.get(clusterSettings), runtime.heldBytes);
     this.maxBuckets = maxBuckets.get(clusterSettings);
   }
@@ -48,7 +51,8 @@ export class AggregationScope {
   }
 
   open(aggregation: Aggregation): Aggregator {
-    const aggregator = AGGREGATION_TYPES[aggregation.type].open(aggregation, this);
+    const open = (): Aggregator => AGGREGATION_TYPES[aggregation.type].open(aggregation, this);
+    const aggregator = this.run.profiler?.aggregator(aggregation, open) ?? open();
     this.run.layouts[aggregation.id] = aggregator.layout;
     return aggregator;
   }

@@ -1,6 +1,7 @@
 import { visitMatches } from '../collect/matches.ts';
 import { ALL, bool, type Plan } from '../plan.ts';
-import type { ShardSearch } from '../shard-search.ts';
+import type { Profiler } from '../profile.ts';
+import { ShardSearch } from '../shard-search.ts';
 import type { Aggregations, Aggregator } from './aggregation.ts';
 import { AggregationScope, ShardRun } from './aggregation-scope.ts';
 import { AGGREGATION_TYPES } from './aggregation-types.ts';
@@ -25,8 +26,21 @@ export class ShardAggregator {
   readonly #aggregators: readonly Aggregator[];
   readonly #global: readonly Aggregator[];
 
-  constructor({ collecting }: Aggregations, search: ShardSearch) {
-    this.#run = new ShardRun(search);
+  /** Opening may be long, as where terms are numbered. If time runs out, the shard answers as one without documents. */
+  static open(aggregations: Aggregations, search: ShardSearch, profiler?: Profiler): ShardAggregator {
+    const { guard, shard, runtime } = search.searcher;
+    let opened: ShardAggregator | undefined;
+    guard.whileTimeLasts(() => {
+      opened = new ShardAggregator(aggregations, search, profiler);
+    });
+    return (
+      opened ??
+      new ShardAggregator(aggregations, new ShardSearch({ ...shard, segments: [] }, search.shardRequest, runtime))
+    );
+  }
+
+  private constructor({ collecting }: Aggregations, search: ShardSearch, profiler?: Profiler) {
+    this.#run = new ShardRun(search, profiler);
     const scope = new AggregationScope(this.#run);
     this.#aggregators = collecting.map((aggregation) => scope.open(aggregation));
     this.#global = this.#aggregators.filter((_, index) => AGGREGATION_TYPES[collecting[index].type].isGlobal);

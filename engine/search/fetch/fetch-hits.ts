@@ -60,7 +60,26 @@ export function hitRenderer(context: FetchContext): HitRenderer {
     });
 }
 
-export function fetchHits(search: ShardSearch, ranked: RankedDocs): string[] {
+/** The milliseconds that a search has for fetching what it has found, even if its time is up. */
+const FETCHING_GRACE = 50;
+
+/** If time runs out, gives only the first hits. It counts from `start`, which by default is that of the phase. */
+export function fetchHits(search: ShardSearch, ranked: RankedDocs, start?: number): string[] {
+  const { docs, scores, sortValues, timeLeft } = ranked;
+  if (timeLeft === undefined) return rendererOf(search)(ranked);
+  const { guard } = search.searcher;
+  const hits: string[] = [];
+  guard.limitTo(Math.max(timeLeft, FETCHING_GRACE), start);
+  guard.whileTimeLasts(() => {
+    const render = rendererOf(search);
+    for (const [rank, doc] of docs.entries()) {
+      hits.push(...render({ docs: [doc], scores: [scores[rank]], sortValues: sortValues && [sortValues[rank]] }));
+    }
+  });
+  return hits;
+}
+
+function rendererOf(search: ShardSearch): HitRenderer {
   const { searcher, request } = search;
   let explain: ((hit: Hit) => Explanation) | undefined;
   return hitRenderer({
@@ -78,7 +97,7 @@ export function fetchHits(search: ShardSearch, ranked: RankedDocs): string[] {
     collapseField: request.collapse?.field,
     awaitsGroups: Boolean(request.collapse?.innerHits.length),
     totalAsInteger: request.totalAsInteger,
-  })(ranked);
+  });
 }
 
 /** Which hits were in a rescorer's window is known only to the query phase, so that runs again. */

@@ -178,7 +178,8 @@ function randomAggregations(dice: Dice, schema: Schema, depth: number): object {
   const options = generate(dice, schema, depth === 2);
   const aggs = {
     m: { max: { field: schema.pick(dice, 'number').name, missing: 0 } },
-    ...dice.maybe(0.6, () => randomAggregations(dice, schema, depth - 1)),
+    // The peer cuts lists of buckets to size before it widens an automatic histogram's, and so miscounts what is in them.
+    ...dice.maybe(0.6, () => randomAggregations(dice, schema, type === 'auto_date_histogram' ? 0 : depth - 1)),
     p: isList ? dice.maybe(0.25, () => pipeline(dice, type === 'date_histogram' && !options.min_doc_count)) : undefined,
   };
   const sibling = dice.pick(['avg', 'min', 'max', 'sum', 'stats', 'percentiles'].map((name) => `${name}_bucket`));

@@ -13,6 +13,7 @@ export function addPaging(dice: Dice, _schema: Schema, request): object {
 export function randomPaging(dice: Dice, request): 'search_after' | 'scroll' | undefined {
   const { sort, from, size, rescore, search_after, track_total_hits } = request;
   if (from || size === 0 || request.collapse || rescore || search_after) return undefined;
-  if (sort && dice.chance(0.7)) return 'search_after';
+  // OpenSearch loses hits when it skips by a nested field, and nothing keeps a scroll's later pages from that.
+  if (sort && (dice.chance(0.7) || Object.values(sort[0])[0].nested)) return 'search_after';
   return track_total_hits === undefined ? dice.maybe(0.2, () => 'scroll' as const) : undefined;
 }

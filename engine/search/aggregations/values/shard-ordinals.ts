@@ -8,11 +8,13 @@ import { OBJECT_BYTES } from '../collect/memory-budget.ts';
 
 const CACHE_BYTES = 64 * 2 ** 20;
 
-/** How the terms of several segments interleave. */
+/** How the terms of several segments interleave. A search that is stopped leaves it for the next to finish. */
 interface Interleaving {
-  readonly count: number;
+  count: number;
   /** By segment: the shard's ordinal for each of its own. These ascend. */
   readonly maps: readonly Int32Array[];
+  /** By segment: how much of its map is filled in. */
+  readonly filled: number[];
 }
 
 /** This thread's. */
@@ -37,7 +39,13 @@ export class ShardOrdinals {
     memory.spend(4 * this.count + OBJECT_BYTES * sizes.length);
     const name = JSON.stringify([field, ...readers.map(({ path }) => path)]);
     const known =
-      cache.get(readers[0], name) ?? cache.put(readers[0], name, interleave(this.#cursors, sizes, searcher));
+      cache.get(readers[0], name) ??
+      cache.put(readers[0], name, {
+        count: 0,
+        maps: sizes.map((size) => new Int32Array(size)),
+        filled: sizes.map(() => 0),
+      });
+    interleave(known, this.#cursors, searcher);
     this.count = known.count;
     this.#maps = known.maps;
   }
@@ -75,31 +83,26 @@ function firstAtLeast(length: number, holds: (index: number) => boolean): number
   return low;
 }
 
-/** A merge of the dictionaries. `queue` holds the cursors that have terms left, the one with the least term last. */
-function interleave(
-  cursors: readonly (TermCursor | undefined)[],
-  sizes: readonly number[],
-  { guard }: Searcher,
-): Interleaving {
-  const maps = sizes.map((size) => new Int32Array(size));
-  const queue: { cursor: TermCursor; map: Int32Array }[] = [];
-  const advance = (entry: (typeof queue)[number]): void => {
-    if (!entry.cursor.next()) return;
+/** Merges what is left of the dictionaries. `queue` holds the cursors that have terms left, the least term last. */
+function interleave(state: Interleaving, cursors: readonly (TermCursor | undefined)[], { guard }: Searcher): void {
+  const { maps, filled } = state;
+  const queue: { cursor: TermCursor; segment: number }[] = [];
+  const enqueue = (entry: (typeof queue)[number]): void => {
+    if (filled[entry.segment] === maps[entry.segment].length) return;
+    entry.cursor.seekOrdinal(filled[entry.segment]);
     queue.splice(
       firstAtLeast(queue.length, (at) => compareTerms(queue[at].cursor, entry.cursor) < 0),
       0,
       entry,
     );
   };
-  for (const [segment, cursor] of cursors.entries()) if (cursor) advance({ cursor, map: maps[segment] });
-  let count = 0;
+  for (const [segment, cursor] of cursors.entries()) if (cursor) enqueue({ cursor, segment });
   for (let least = queue.pop(); least; least = queue.pop()) {
-    least.map[least.cursor.ordinal] = count;
-    if (queue.length === 0 || compareTerms(queue[queue.length - 1].cursor, least.cursor) !== 0) count++;
-    advance(least);
+    maps[least.segment][filled[least.segment]++] = state.count;
+    if (queue.length === 0 || compareTerms(queue[queue.length - 1].cursor, least.cursor) !== 0) state.count++;
+    enqueue(least);
     guard.spend(8);
   }
-  return { count, maps };
 }
 
 function compareTerms(a: TermCursor, b: TermCursor): number {
