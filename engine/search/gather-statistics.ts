@@ -2,7 +2,7 @@ import { childrenOf, type FieldTerm, type Plan } from './plan.ts';
 import { termKey } from './plan-key.ts';
 import type { QueryContext } from './query-context.ts';
 import type { TermStatistics } from './request.ts';
-import { isBeyondShard, isBeyondTerms } from './shard-bounds.ts';
+import { extentOf } from './shard-bounds.ts';
 import { blendDocFreqs } from './weights/text-weights.ts';
 
 /**
@@ -24,6 +24,7 @@ export function gatherStatistics(plans: readonly Plan[], context: QueryContext):
     if (plan.kind === 'blended') {
       const levels = blendDocFreqs(plan, statistics);
       for (const [at, term] of plan.terms.entries()) {
+        if (term.boost === 0) continue;
         report(term, levels[at]);
         fields.add(term.field);
       }
@@ -40,7 +41,7 @@ export function gatherStatistics(plans: readonly Plan[], context: QueryContext):
   };
 
   const visit = (plan: Plan, isScored: boolean): void => {
-    if (isVacant(plan, context)) return;
+    if (extentOf(plan, context) === 'none') return;
     if (isScored) reportOwnTerms(plan);
     for (const [at, child] of childrenOf(plan).entries()) visit(child, scoresChild(plan, at, isScored));
   };
@@ -61,44 +62,13 @@ export function scoresChild(plan: Plan, at: number, isScored: boolean): boolean 
     }
     case 'constant':
       return false;
+    case 'boost':
+      return isScored && plan.boost !== 0;
     case 'nested':
       return isScored && plan.scoreMode !== 'none';
     case 'computed':
       return at === 0 ? isScored || plan.rejects : isScored && plan.weighsConditions === true;
     default:
       return isScored;
-  }
-}
-
-/** Whether Lucene rewrites the plan to one without matches. It does not look into nested and computed plans. */
-function isVacant(plan: Plan, context: QueryContext): boolean {
-  const vacant = (inner: Plan): boolean => isVacant(inner, context);
-  switch (plan.kind) {
-    case 'none':
-      return plan.stem === undefined;
-    case 'range':
-      return isBeyondShard(plan, context.segments);
-    case 'termMatch':
-    case 'termSet': {
-      // Lucene keeps addresses as it keeps numbers.
-      if (context.mapping.field(plan.field)?.family !== 'ip') return false;
-      if (plan.kind === 'termMatch') return isBeyondTerms(plan.field, plan.matcher, context.segments);
-      return (
-        plan.terms.length === 1 &&
-        isBeyondTerms(plan.field, { from: plan.terms[0], to: plan.terms[0] }, context.segments)
-      );
-    }
-    case 'bool': {
-      const required = [...plan.must, ...plan.filter];
-      const minimum = Math.max(plan.minimumShouldMatch, required.length === 0 ? 1 : 0);
-      return required.some(vacant) || plan.should.filter((clause) => !vacant(clause)).length < minimum;
-    }
-    case 'disMax':
-    case 'constant':
-    case 'boost':
-    case 'named':
-      return childrenOf(plan).every(vacant);
-    default:
-      return false;
   }
 }

@@ -123,7 +123,7 @@ function foldRepeats(clauses: Plan[]): Plan[] {
   const folded = new Map<unknown, { plan: Plan; boost: number }>();
   for (const clause of clauses) {
     const { plan, boost } = clause.kind === 'boost' ? clause : { plan: clause, boost: 1 };
-    const key = plan.kind === 'term' ? termKey(plan) : plan;
+    const key = plan.kind === 'term' && boost > 0 ? termKey(plan) : plan;
     const earlier = folded.get(key);
     if (earlier) earlier.boost += boost;
     else folded.set(key, { plan, boost });

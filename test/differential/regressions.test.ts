@@ -223,6 +223,20 @@ describe('over two shards', async () => {
     expect(await countsBehind('a0', query({ ids: { values: ['a0'] } }))).toEqual([[3, 6]]);
   });
 
+  test('nor does one in which every document has a field that the query excludes', async () => {
+    for (const excluded of [{ exists: { field: 'b' } }, { range: { b: { lte: 2 } } }]) {
+      const query = { bool: { must: { term: { text: 'the' } }, must_not: excluded } };
+      expect(await countsBehind('a0', query)).toEqual([[1, 3]]);
+    }
+  });
+
+  test('a term with a boost of 0 adds nothing to the statistics', async () => {
+    const query = {
+      bool: { should: [{ term: { text: 'form' } }, { fuzzy: { text: { value: 'form', fuzziness: 1, boost: 0 } } }] },
+    };
+    expect((await countsBehind('b2', query))[0]).toEqual([3, 6]);
+  });
+
   test('a term that every shard returned has no error, though their own errors are 1', async () => {
     const terms = { field: 'tag', size: 2, shard_size: 2, show_term_doc_count_error: true };
     expect((await sherd.post('/two/_search', { aggs: { tags: { terms } } })).aggregations.tags).toMatchObject({

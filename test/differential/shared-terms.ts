@@ -65,6 +65,7 @@ function usesOf(plan: Plan): Use[] {
       terms.flatMap((term) => usesOf({ kind: 'term', field: plan.field, term })),
     );
   }
-  const keys = plan.kind === 'blended' ? plan.terms.map(termKey) : [];
-  return keys.map((key) => [key, keys.join()]);
+  if (plan.kind !== 'blended') return [];
+  const fellows = plan.terms.map(termKey).join();
+  return plan.terms.filter(({ boost }) => boost > 0).map((term) => [termKey(term), fellows]);
 }
