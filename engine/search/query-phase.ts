@@ -25,7 +25,8 @@ export function runQuery(search: ShardSearch, rescorings?: Rescoring[]): ShardQu
   checkSearch(request, searcher.settings);
   const wanted = request.size === 0 ? 0 : request.from + request.size;
   const windows = wanted === 0 ? [] : (request.rescore ?? []).map((each) => each.windowSize ?? DEFAULT_RESCORE_WINDOW);
-  const collector = collectorFor(searcher, request, sortKeys, Math.max(wanted, ...windows), search.shardRequest.after);
+  const capacity = Math.max(wanted, ...windows);
+  const collector = collectorFor(searcher, request, sortKeys, capacity, search.shardRequest.after, search.plan);
   const profiler = request.profile ? new Profiler(searcher) : undefined;
   if (collector) profiler?.watch(collector);
   const tally = new Tally(request.trackTotalHits);

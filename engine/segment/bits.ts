@@ -58,13 +58,22 @@ export function previousBit(bits: Int32Array, from: number): number {
 
 export function countBits(bits: Int32Array, wordCount = bits.length): number {
   let count = 0;
-  for (let at = 0; at < wordCount; at++) {
-    let word = bits[at];
-    word -= (word >>> 1) & 0x55555555;
-    word = (word & 0x33333333) + ((word >>> 2) & 0x33333333);
-    count += Math.imul((word + (word >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
-  }
+  for (let at = 0; at < wordCount; at++) count += bitsIn(bits[at]);
   return count;
+}
+
+/** In [from, to), which is not empty. */
+export function countBitsBetween(bits: Int32Array, from: number, to: number): number {
+  const last = (to - 1) >>> 5;
+  let count = -bitsIn(bits[from >>> 5] & ~(-1 << from)) - bitsIn(bits[last] & ~(-1 >>> -to));
+  for (let at = from >>> 5; at <= last; at++) count += bitsIn(bits[at]);
+  return count;
+}
+
+function bitsIn(word: number): number {
+  const pairs = word - ((word >>> 1) & 0x55555555);
+  const nibbles = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
+  return Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
 }
 
 /** Clears the first `wordCount` words of `bits` wherever `mask`, read from `maskWord` on, is clear. */

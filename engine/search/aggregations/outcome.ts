@@ -40,9 +40,12 @@ const KIND_MARK = '\u0001';
 
 /** The members of the `aggregations` object, to be finished by `aggregationsJson`. */
 export function outcomesText(outcomes: ReadonlyMap<string, Outcome>): string {
-  return Array.from(outcomes, ([name, outcome]) => {
-    return `"${KIND_MARK}${outcome.kind}#${KIND_MARK}${JSON.stringify(name).slice(1)}:${outcomeText(outcome)}`;
-  }).join();
+  let text = '';
+  for (const [name, outcome] of outcomes) {
+    const label = `"${KIND_MARK}${outcome.kind}#${KIND_MARK}${JSON.stringify(name).slice(1)}`;
+    text += `${text && ','}${label}:${outcomeText(outcome)}`;
+  }
+  return text;
 }
 
 export function aggregationsJson(text: string, typedKeys = false): RawJson {
@@ -51,19 +54,30 @@ export function aggregationsJson(text: string, typedKeys = false): RawJson {
 }
 
 function outcomeText({ meta, members, bucket, buckets, keyed }: Outcome): string {
-  const listed = buckets?.map((each) => `${keyed ? `${JSON.stringify(each.label)}:` : ''}{${bucketText(each)}}`);
-  const list = listed && (keyed ? `"buckets":{${listed}}` : `"buckets":[${listed}]`);
-  return `{${joinMembers(membersText({ meta, ...members }), bucket && bucketText(bucket), list)}}`;
+  let text = membersText(meta ? { meta, ...members } : members);
+  if (bucket) text += `${text && ','}${bucketText(bucket)}`;
+  if (buckets) text += `${text && ','}"buckets":${bucketsText(buckets, keyed)}`;
+  return `{${text}}`;
+}
+
+function bucketsText(buckets: readonly Bucket[], keyed = false): string {
+  let text = '';
+  for (const each of buckets)
+    text += `${text && ','}${keyed ? `${JSON.stringify(each.label)}:` : ''}{${bucketText(each)}}`;
+  return keyed ? `{${text}}` : `[${text}]`;
 }
 
 function bucketText({ members, docCount, children }: Bucket): string {
-  return joinMembers(members && membersText(members), `"doc_count":${docCount}`, outcomesText(children));
+  const head = membersText(members);
+  return `${head}${head && ','}"doc_count":${docCount}${children.size > 0 ? `,${outcomesText(children)}` : ''}`;
 }
 
-function membersText(members: JsonOutputObject): string {
-  return stringifyJson(members).slice(1, -1);
-}
-
-function joinMembers(...texts: (string | undefined)[]): string {
-  return texts.filter(Boolean).join();
+/** The names of members are the aggregations' own, so they need no escaping. */
+function membersText(members: JsonOutputObject = {}): string {
+  let text = '';
+  for (const name in members) {
+    const member = members[name];
+    if (member !== undefined) text += `${text && ','}"${name}":${stringifyJson(member)}`;
+  }
+  return text;
 }

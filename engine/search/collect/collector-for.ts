@@ -1,5 +1,6 @@
 import { illegalArgument } from '../../base/errors.ts';
 import { BY_SCORE } from '../hit-order.ts';
+import type { Plan } from '../plan.ts';
 import type { Collapse, HitPosition, HitsRequest, SearchRequest, SortValue } from '../request.ts';
 import type { SearchSegment } from '../search-segment.ts';
 import type { Searcher } from '../searcher.ts';
@@ -9,13 +10,17 @@ import type { Collector } from './collector.ts';
 import { TopScores } from './top-scores.ts';
 import { type After, TopSorted } from './top-sorted.ts';
 
-/** The collector of the best `capacity` hits; none is needed for 0. `keys` are those of the request's sort. */
+/**
+ * The collector of the best `capacity` hits; none is needed for 0. `keys` are those of the request's sort, and
+ * `matches` is a plan that all hits match.
+ */
 export function collectorFor(
   searcher: Searcher,
   request: HitsRequest & Pick<SearchRequest, 'searchAfter'>,
   keys: readonly SortKey[] | undefined,
   capacity: number,
   scrolledTo?: HitPosition,
+  matches?: Plan,
 ): Collector | undefined {
   const after = request.searchAfter
     ? { values: parseSearchAfter(request.searchAfter, keys), doc: Number.POSITIVE_INFINITY }
@@ -27,6 +32,7 @@ export function collectorFor(
     keys: keys ?? sortKeysOf(BY_SCORE, searcher),
     capacity,
     after,
+    matches,
     openGroups,
     reportsValues: keys !== undefined,
     tracksScores: request.trackScores ?? false,

@@ -1,8 +1,9 @@
 import { nextDouble } from '../../mapping/fields/decimal.ts';
 import type { ColumnCursor } from '../../segment/columns/column-cursor.ts';
-import { COLUMN_BLOCK, type Column } from '../../segment/columns/column-reader.ts';
+import { type Bounds, COLUMN_BLOCK, type Column, GROUP_BLOCKS } from '../../segment/columns/column-reader.ts';
 import type { TermCursor } from '../../segment/terms/term-cursor.ts';
 import { sortValueToBytes } from '../hit-order.ts';
+import type { RangePlan } from '../plan.ts';
 import type { Sort, SortValue } from '../request.ts';
 import type { Batch } from '../scorers/batch.ts';
 import type { SearchSegment } from '../search-segment.ts';
@@ -21,8 +22,8 @@ export class ColumnSieve {
   /** A document that ranks above this would not be kept. */
   worst = LAST;
   /** The rank at which the last page ended, the next rank, and the document before which ties with it were returned. */
-  readonly #after: number;
-  readonly #beyond: number;
+  #after: number;
+  #beyond: number;
   readonly #tiesResumeAt: number;
   readonly #sort: Sort;
   readonly #sign: number;
@@ -54,6 +55,15 @@ export class ColumnSieve {
     if (this.#missing > this.#after) this.#beyond = Math.min(this.#beyond, this.#missing);
   }
 
+  /** Every match has a value in this range, so nothing that ranks before it or after it need be looked at. */
+  confineTo({ min = FIRST, max = LAST }: Pick<RangePlan, 'min' | 'max'>): void {
+    if (!this.#column?.singleValued) return;
+    const [best, worst] = this.#sign > 0 ? [Number(min), Number(max)] : [-Number(max), -Number(min)];
+    this.#after = Math.max(this.#after, best);
+    this.#beyond = Math.max(this.#beyond, best);
+    this.worst = Math.min(this.worst, worst);
+  }
+
   /** Whether a document of the `worst` rank has the very same value as the worst hit. */
   get worstIsExact(): boolean {
     return this.#isExact(this.worst);
@@ -76,10 +86,8 @@ export class ColumnSieve {
     const end = Math.min((block + 1) * COLUMN_BLOCK, this.#docCount);
     const unseen = this.firstUnseen(end - 1);
     let best = Number.NaN;
-    if (blocks && withValues > 0) {
-      const low = this.#sign > 0 ? blocks.mins[block] : -blocks.maxes[block];
-      const high = this.#sign > 0 ? blocks.maxes[block] : -blocks.mins[block];
-      if (high >= unseen) best = Math.max(low, unseen);
+    if (blocks && withValues > 0 && this.#highOf(blocks, block) >= unseen) {
+      best = Math.max(this.#lowOf(blocks, block), unseen);
     }
     const lacksValues = withValues < end - block * COLUMN_BLOCK;
     if (lacksValues && this.#missing >= unseen && !(best <= this.#missing)) best = this.#missing;
@@ -115,20 +123,34 @@ export class ColumnSieve {
     return this.#column !== undefined && Number.isSafeInteger(rank);
   }
 
-  /** Where no document lacks a value, a plainer loop will do. It runs over every block of a sorted search. */
-  #bestOfValues({ blocks: { mins, maxes } }: Column, from: number, to: number): number {
-    const sign = this.#sign;
-    const [lows, highs] = sign > 0 ? [mins, maxes] : [maxes, mins];
-    let best = LAST;
-    let isAny = false;
-    for (let block = from; block < to; block++) {
-      const unseen = this.firstUnseen(Math.min((block + 1) * COLUMN_BLOCK, this.#docCount) - 1);
-      if (sign * highs[block] < unseen) continue;
-      isAny = true;
-      const low = sign * lows[block];
-      if (low < best) best = Math.min(best, Math.max(low, unseen));
+  /** Where no document lacks a value, a plainer loop will do. A group that is all seen, or all unseen, takes one step. */
+  #bestOfValues({ blocks, groups }: Column, from: number, to: number): number {
+    let best = Number.NaN;
+    for (let block = from; block < to; ) {
+      const group = Math.floor(block / GROUP_BLOCKS);
+      const groupEnd = Math.min((group + 1) * GROUP_BLOCKS, to);
+      const low = this.#lowOf(groups, group);
+      if (this.#highOf(groups, group) < this.#after || low >= best) {
+        block = groupEnd;
+      } else if (groupEnd - block === GROUP_BLOCKS && low >= this.firstUnseen(block * COLUMN_BLOCK)) {
+        best = low;
+        block = groupEnd;
+      }
+      for (; block < groupEnd; block++) {
+        const unseen = this.firstUnseen(Math.min((block + 1) * COLUMN_BLOCK, this.#docCount) - 1);
+        const rank = Math.max(this.#lowOf(blocks, block), unseen);
+        if (this.#highOf(blocks, block) >= unseen && !(rank >= best)) best = rank;
+      }
     }
-    return isAny && best <= this.worst ? best : Number.NaN;
+    return best <= this.worst ? best : Number.NaN;
+  }
+
+  #lowOf({ mins, maxes }: Bounds, at: number): number {
+    return this.#sign > 0 ? mins[at] : -maxes[at];
+  }
+
+  #highOf({ mins, maxes }: Bounds, at: number): number {
+    return this.#sign > 0 ? maxes[at] : -mins[at];
   }
 
   #ordinalOf(value: string): number {

@@ -47,24 +47,38 @@ export class Tally {
   /** Adds the segment's live root matches. */
   addMatches(scorer: Scorer, segment: SearchSegment, guard: Guard): void {
     const { docCount, accepted } = segment;
-    if (!scorer.prefersBits(docCount)) {
-      visitMatches(scorer, segment, docCount, guard, (batch) => {
-        this.count += batch.size;
-        return !this.isOver;
-      });
-      return;
-    }
-    const bits = windowBits.take();
+    const prefersBits = scorer.prefersBits(docCount);
     for (let from = scorer.skipTo(0); from < docCount && !this.isOver; ) {
-      const base = from & ~31;
-      const to = windowEnd(base, docCount);
-      const words = wordsFor(to - base);
-      scorer.mark(from, to, bits.fill(0, 0, words), base);
-      if (accepted) intersectBits(bits, words, accepted, base >>> 5);
-      this.count += countBits(bits, words);
-      guard.spend(to - from);
+      let to = accepted ? from : Math.min(scorer.countableUntil(from), docCount);
+      if (to > from) this.count += scorer.countBetween(from, to);
+      else
+        to = prefersBits ? this.#addWindow(scorer, from, segment, guard) : this.#addBatch(scorer, from, segment, guard);
+      guard.spend(STEP_COST);
       from = to < docCount ? scorer.skipTo(to) : to;
     }
+  }
+
+  /** Returns where it ended, as `#addBatch` does. */
+  #addWindow(scorer: Scorer, from: number, { docCount, accepted }: SearchSegment, guard: Guard): number {
+    const bits = windowBits.take();
+    const base = from & ~31;
+    const to = windowEnd(base, docCount);
+    const words = wordsFor(to - base);
+    scorer.mark(from, to, bits.fill(0, 0, words), base);
+    if (accepted) intersectBits(bits, words, accepted, base >>> 5);
+    this.count += countBits(bits, words);
     windowBits.give(bits);
+    guard.spend(to - from);
+    return to;
+  }
+
+  #addBatch(scorer: Scorer, from: number, { docCount, accepted }: SearchSegment, guard: Guard): number {
+    const batch = batches.take();
+    const to = scorer.fill(from, docCount, batch, NO_FLOOR);
+    if (accepted) batch.keepBits(accepted);
+    this.count += batch.size;
+    guard.spend(batch.size);
+    batches.give(batch);
+    return to;
   }
 }

@@ -1,5 +1,6 @@
 import { COLUMN_BLOCK } from '../../segment/columns/column-reader.ts';
 import { compareSortValue } from '../hit-order.ts';
+import type { Plan } from '../plan.ts';
 import type { SortValue } from '../request.ts';
 import { type Batch, batches } from '../scorers/batch.ts';
 import { NO_FLOOR } from '../scorers/scorer.ts';
@@ -9,6 +10,7 @@ import { bestFirst } from './best-first.ts';
 import type { Collector, Ranking } from './collector.ts';
 import { ColumnSieve } from './column-sieve.ts';
 import { HitHeap, type SortedHit } from './hit-heap.ts';
+import { requiredRanges } from './required-ranges.ts';
 
 /** Only hits that come after these sort values count, and of those that tie with them, only the ones after `doc`. */
 export interface After {
@@ -20,6 +22,8 @@ export interface TopSortedOptions {
   readonly keys: readonly SortKey[];
   readonly capacity: number;
   readonly after: After | undefined;
+  /** A plan that all hits match. */
+  readonly matches: Plan | undefined;
   /** For collapsing: only the best hit of each group is kept. */
   readonly openGroups: ((segment: SearchSegment) => (doc: number) => SortValue) | undefined;
   readonly reportsValues: boolean;
@@ -183,12 +187,13 @@ export class TopSorted implements Collector {
   }
 
   #sieveFor(segment: SearchSegment): ColumnSieve {
-    const { keys, after } = this.#options;
+    const { keys, after, matches } = this.#options;
     const { sort, column } = keys[0] as Required<SortKey>;
-    const sieve = this.#sieves.getOrInsertComputed(
-      segment,
-      () => new ColumnSieve(sort, column, segment, after?.values[0], this.#tiesResumeAt() - segment.base),
-    );
+    const sieve = this.#sieves.getOrInsertComputed(segment, () => {
+      const created = new ColumnSieve(sort, column, segment, after?.values[0], this.#tiesResumeAt() - segment.base);
+      if (matches) for (const range of requiredRanges(matches, column.field.name)) created.confineTo(range);
+      return created;
+    });
     if (this.#worst) sieve.worst = sieve.rankOf(this.#worst.values[0]);
     return sieve;
   }

@@ -1,61 +1,11 @@
-import type { Long } from '../../base/json.ts';
 import { listBits, setBit } from '../../segment/bits.ts';
 import type { ColumnCursor } from '../../segment/columns/column-cursor.ts';
-import { COLUMN_BLOCK, type Column } from '../../segment/columns/column-reader.ts';
+import { COLUMN_BLOCK } from '../../segment/columns/column-reader.ts';
+import { listSequence } from '../../segment/kernels/sequence.ts';
 import { type Batch, batches, MISS } from './batch.ts';
+import type { ColumnOverlap } from './column-overlap.ts';
 import { UniformScorer } from './constant-scorers.ts';
 import { END } from './scorer.ts';
-
-/** Values in [min, max], where an absent bound is open, that also pass `accepts` if there is one. */
-export interface ValueFilter {
-  readonly min?: Long;
-  readonly max?: Long;
-  readonly accepts?: (value: Long) => boolean;
-}
-
-/** How a filter lies over the blocks of one column. Bounds are compared as doubles, which for wide values only errs safe. */
-export class ColumnOverlap {
-  readonly column: Column;
-  readonly filter: ValueFilter;
-  readonly low: number;
-  readonly high: number;
-  /** The documents of the blocks that may hold a match, and of those that hold nothing else. */
-  readonly possible: number;
-  readonly certain: number;
-
-  constructor(column: Column, filter: ValueFilter) {
-    this.column = column;
-    this.filter = filter;
-    this.low = Number(filter.min ?? Number.NEGATIVE_INFINITY);
-    this.high = Number(filter.max ?? Number.POSITIVE_INFINITY);
-    let possible = 0;
-    let certain = 0;
-    if (this.#covers(column.min, column.max)) {
-      possible = certain = column.docCount;
-    } else if (column.min <= this.high && column.max >= this.low) {
-      const { mins, maxes, docCounts } = column.blocks;
-      for (let block = 0; block < mins.length; block++) {
-        if (mins[block] > this.high || maxes[block] < this.low) continue;
-        possible += docCounts[block];
-        if (this.#covers(mins[block], maxes[block])) certain += docCounts[block];
-      }
-    }
-    this.possible = possible;
-    this.certain = certain;
-  }
-
-  /** True if every document of the block matches, false if none does, and otherwise undefined. */
-  verdictOn(block: number): boolean | undefined {
-    const { mins, maxes, docCounts } = this.column.blocks;
-    if (mins[block] > this.high || maxes[block] < this.low || docCounts[block] === 0) return false;
-    return (docCounts[block] === COLUMN_BLOCK && this.#covers(mins[block], maxes[block])) || undefined;
-  }
-
-  #covers(least: number, greatest: number): boolean {
-    if (this.filter.accepts) return false;
-    return this.column.wide ? least > this.low && greatest < this.high : least >= this.low && greatest <= this.high;
-  }
-}
 
 const blockBits = new Int32Array(COLUMN_BLOCK / 32);
 
@@ -66,6 +16,8 @@ export class ColumnScorer extends UniformScorer {
   readonly #cursor: ColumnCursor;
   /** No block before this document overlaps the filter, from where it was last looked for. */
   #next = 0;
+  /** Likewise, every document before this one matches. */
+  #firstDoubt = 0;
 
   constructor(overlap: ColumnOverlap, score: number) {
     super(score);
@@ -77,8 +29,7 @@ export class ColumnScorer extends UniformScorer {
   skipTo(from: number): number {
     if (from < this.#next) return this.#next;
     const blockCount = this.#overlap.column.blocks.mins.length;
-    let block = Math.floor(from / COLUMN_BLOCK);
-    while (block < blockCount && this.#overlap.verdictOn(block) === false) block++;
+    const block = this.#overlap.endOf(false, Math.floor(from / COLUMN_BLOCK));
     this.#next = block < blockCount ? Math.max(from, block * COLUMN_BLOCK) : END;
     return this.#next;
   }
@@ -88,6 +39,11 @@ export class ColumnScorer extends UniformScorer {
     if (start >= to) return to;
     const base = start - (start % COLUMN_BLOCK);
     const end = Math.min(to, base + COLUMN_BLOCK);
+    if (this.#overlap.verdictOn(base / COLUMN_BLOCK)) {
+      batch.size = end - start;
+      listSequence(start, batch.size, batch.docs);
+      return end;
+    }
     this.mark(start, end, blockBits.fill(0), base);
     batch.size = listBits(blockBits, start - base, end - base, base, batch.docs);
     return end;
@@ -127,6 +83,12 @@ export class ColumnScorer extends UniformScorer {
       if (doc % COLUMN_BLOCK === 0) doc = this.skipTo(doc);
       if (doc < to && this.#matches(doc)) setBit(bits, doc - base);
     }
+  }
+
+  override allMatchUntil(from: number): number {
+    if (from >= this.#firstDoubt)
+      this.#firstDoubt = this.#overlap.endOf(true, Math.floor(from / COLUMN_BLOCK)) * COLUMN_BLOCK;
+    return Math.max(from, this.#firstDoubt);
   }
 
   override prefersBits(): boolean {

@@ -125,10 +125,28 @@ export class ConjunctionScorer extends Scorer {
     windowBits.give(matches);
   }
 
+  /** Where all clauses but one match every document, that one has the count. */
+  override countableUntil(from: number): number {
+    if (this.#excluded || from < this.#noneBefore) return from;
+    const decider = this.#deciderAt(from);
+    let end = decider.countableUntil(from);
+    if (decider !== this.#lead) end = Math.min(end, this.#lead.allMatchUntil(from));
+    for (const clause of this.#others) if (clause !== decider) end = Math.min(end, clause.allMatchUntil(from));
+    return end;
+  }
+
+  override countBetween(from: number, to: number): number {
+    return this.#deciderAt(from).countBetween(from, to);
+  }
+
   override prefersBits(docCount: number): boolean {
     const clauses = [this.#lead, ...this.#others, ...(this.#excluded ? [this.#excluded] : [])];
     this.#marksClauses = this.cost * DENSE > docCount && clauses.every((clause) => clause.effort <= 2);
     return this.#marksClauses;
+  }
+
+  #deciderAt(from: number): Scorer {
+    return this.#others.find((clause) => clause.allMatchUntil(from) === from) ?? this.#lead;
   }
 
   #clamp(from: number): number {

@@ -1,5 +1,6 @@
-import { hasBit, listBits, nextBit, setBits } from '../../segment/bits.ts';
-import { type Batch, MISS } from './batch.ts';
+import { countBitsBetween, hasBit, listBits, nextBit, setBits } from '../../segment/bits.ts';
+import { listSequence } from '../../segment/kernels/sequence.ts';
+import { type Batch, MISS, WINDOW } from './batch.ts';
 import { END, NO_FLOOR, Scorer } from './scorer.ts';
 
 /** Matches that come in bulk are handed over this many documents at a time, so that a search can stop soon. */
@@ -45,7 +46,7 @@ export class AllScorer extends UniformScorer {
 
   list(from: number, to: number, batch: Batch): number {
     const size = Math.min(to - from, RUN);
-    for (let at = 0; at < size; at++) batch.docs[at] = from + at;
+    listSequence(from, size, batch.docs);
     batch.size = size;
     return from + size;
   }
@@ -56,6 +57,10 @@ export class AllScorer extends UniformScorer {
 
   override mark(from: number, to: number, bits: Int32Array, base: number): void {
     setBits(bits, from - base, to - base);
+  }
+
+  override allMatchUntil(): number {
+    return END;
   }
 
   override prefersBits(): boolean {
@@ -107,6 +112,15 @@ export class BitsScorer extends UniformScorer {
     }
   }
 
+  /** Some windows at a time, since a count is mostly wanted only up to a limit. */
+  override countableUntil(from: number): number {
+    return from + 4 * WINDOW;
+  }
+
+  override countBetween(from: number, to: number): number {
+    return countBitsBetween(this.#bits, from, to);
+  }
+
   override prefersBits(): boolean {
     return true;
   }
@@ -140,6 +154,18 @@ export class ConstantScorer extends UniformScorer {
 
   override mark(from: number, to: number, bits: Int32Array, base: number): void {
     this.#inner.mark(from, to, bits, base);
+  }
+
+  override allMatchUntil(from: number): number {
+    return this.#inner.allMatchUntil(from);
+  }
+
+  override countableUntil(from: number): number {
+    return this.#inner.countableUntil(from);
+  }
+
+  override countBetween(from: number, to: number): number {
+    return this.#inner.countBetween(from, to);
   }
 
   override prefersBits(docCount: number): boolean {

@@ -56,6 +56,21 @@ export abstract class Scorer {
     batches.give(batch);
   }
 
+  /** Every document from `from` up to this one matches, as far as the segment goes. It is asked in ascending order. */
+  allMatchUntil(from: number): number {
+    return from;
+  }
+
+  /** Up to this document, `countBetween` knows the matches from `from` on without listing them. */
+  countableUntil(from: number): number {
+    return this.allMatchUntil(from);
+  }
+
+  /** For a range that `countableUntil` allows. It moves the scorer as `mark` does. */
+  countBetween(from: number, to: number): number {
+    return to - from;
+  }
+
   /** Whether counting the matches is quicker through `mark` than through `fill`. */
   prefersBits(_docCount: number): boolean {
     return false;

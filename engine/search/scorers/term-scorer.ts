@@ -96,6 +96,15 @@ export class TermScorer extends Scorer {
     this.#cursor.mark(from, to, bits, base);
   }
 
+  override countableUntil(): number {
+    return END;
+  }
+
+  override countBetween(from: number, to: number): number {
+    const before = this.#cursor.countBefore(from);
+    return this.#cursor.countBefore(to) - before;
+  }
+
   override prefersBits(docCount: number): boolean {
     return this.cost * 64 > docCount;
   }

@@ -7,7 +7,7 @@ import type { DocSet } from '../filter-cache.ts';
 import type { Guard } from '../guard.ts';
 import type { PlanOf, RangePlan } from '../plan.ts';
 import type { QueryContext } from '../query-context.ts';
-import type { ValueFilter } from '../scorers/column-scorer.ts';
+import type { ValueFilter } from '../scorers/column-overlap.ts';
 import type { SearchSegment } from '../search-segment.ts';
 import { dictionaryOf, TermScan } from '../term-scan.ts';
 import { DisMaxWeight } from './compound-weights.ts';

@@ -4,7 +4,8 @@ import type { Guard } from '../guard.ts';
 import type { Plan } from '../plan.ts';
 import { describeFloat, describePlan } from '../query/describe-plan.ts';
 import { MISS } from '../scorers/batch.ts';
-import { ColumnOverlap, ColumnScorer, type ValueFilter } from '../scorers/column-scorer.ts';
+import { ColumnOverlap, type ValueFilter } from '../scorers/column-overlap.ts';
+import { ColumnScorer } from '../scorers/column-scorer.ts';
 import { AllScorer, BitsScorer, ConstantScorer } from '../scorers/constant-scorers.ts';
 import { type Scorer, scoreReader } from '../scorers/scorer.ts';
 import type { SearchSegment } from '../search-segment.ts';
@@ -96,6 +97,9 @@ function scorerOf(set: DocSet | undefined, { docCount }: SearchSegment): Scorer 
   return set.count === docCount ? new AllScorer(docCount, 0) : new BitsScorer(set.bits, set.count, docCount, 0);
 }
 
+/** A filter that has to read fewer than one in this many of a segment's values is quick enough as it is. */
+const MOSTLY_SETTLED = 32;
+
 /** Filters by the values of a column. Over a bytes column the filter is about ordinals, and so differs by segment. */
 export class ColumnWeight extends UniformWeight {
   readonly #field: string;
@@ -121,6 +125,12 @@ export class ColumnWeight extends UniformWeight {
 
   override leastCount(segment: SearchSegment): number {
     return this.#overlap(segment)?.certain ?? 0;
+  }
+
+  /** Not where the bounds of blocks settle nearly all, as they do for a period of a log: a set has no such shortcut. */
+  override gainsFromCaching(segment: SearchSegment): boolean {
+    const { certain = 0, possible = 0 } = this.#overlap(segment) ?? {};
+    return (possible - certain) * MOSTLY_SETTLED > segment.docCount;
   }
 
   #overlap(segment: SearchSegment): ColumnOverlap | undefined {
@@ -159,6 +169,10 @@ export class CachedWeight extends Weight {
     return this.#set(segment)?.count ?? this.#inner().count(segment);
   }
 
+  override leastCount(segment: SearchSegment): number {
+    return this.#set(segment)?.count ?? this.#inner().leastCount(segment);
+  }
+
   explain(segment: SearchSegment, doc: number): Explanation {
     return this.#inner().explain(segment, doc);
   }
@@ -171,11 +185,12 @@ export class CachedWeight extends Weight {
   #set(segment: SearchSegment): DocSet | undefined {
     const { reader, docCount } = segment;
     if (docCount < MIN_CACHED_DOCS || !filterCache.hasRoomFor(docCount)) return undefined;
-    return this.#sets.getOrInsertComputed(
-      segment,
-      () =>
-        filterCache.get(reader, this.#key) ??
-        filterCache.put(reader, this.#key, collectBits(this.#inner().scorer(segment), docCount, this.#guard)),
-    );
+    return this.#sets.getOrInsertComputed(segment, () => filterCache.get(reader, this.#key) ?? this.#fill(segment));
+  }
+
+  #fill(segment: SearchSegment): DocSet | undefined {
+    const { reader, docCount } = segment;
+    if (!this.#inner().gainsFromCaching(segment)) return undefined;
+    return filterCache.put(reader, this.#key, collectBits(this.#inner().scorer(segment), docCount, this.#guard));
   }
 }

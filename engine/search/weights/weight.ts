@@ -23,6 +23,11 @@ export abstract class Weight {
     return this.count(segment) ?? 0;
   }
 
+  /** Whether a set of the segment's matches would be quicker to search than this is. */
+  gainsFromCaching(_segment: SearchSegment): boolean {
+    return true;
+  }
+
   /** The same matches and scores in the form that the kernel runs, if they have one. */
   words(): Words | undefined {
     return undefined;

@@ -2,7 +2,15 @@ import type { Long } from '../../base/json.ts';
 import { NO_FLOAT64S, NO_INT32S } from '../arrays.ts';
 import { setBits } from '../bits.ts';
 import type { PageReader } from '../file/page-reader.ts';
-import { PICKS, pickNumbers } from '../kernels/kernels.ts';
+import {
+  countNumbersBelow,
+  INTEGERS,
+  markNumbers,
+  NUMBERS,
+  PICKS,
+  pickNumbers,
+  unpackNumbers,
+} from '../kernels/kernels.ts';
 import { loadRun, readNumbers } from '../kernels/packed.ts';
 import {
   BLOCK_MASK,
@@ -88,6 +96,33 @@ export class ColumnCursor {
     }
   }
 
+  /** As `read`, for the `count` documents from `first` on, of which none has several values. */
+  readRun(first: number, count: number, out: Float64Array): void {
+    for (let doc = first, end = 0; doc < first + count; doc = end) {
+      const block = doc >>> BLOCK_SHIFT;
+      end = Math.min(first + count, (doc | BLOCK_MASK) + 1);
+      if (end - doc === COLUMN_BLOCK && this.#unpackIfPlain(block)) {
+        out.set(NUMBERS, doc - first);
+        continue;
+      }
+      this.load(block);
+      const { values, starts } = this;
+      for (let at = doc - first, slot = doc & BLOCK_MASK; at < end - first; at++, slot++) {
+        out[at] = starts[slot] === starts[slot + 1] ? Number.NaN : values[starts[slot]];
+      }
+    }
+  }
+
+  /** Counts the values of a block where no document has several. What it returns holds until the next kernel runs. */
+  counterOf(block: number): (limit: number) => number {
+    const count = this.#blocks.docCounts[block];
+    if (!this.#unpackIfPlain(block)) {
+      this.load(block);
+      NUMBERS.set(this.values.subarray(0, count));
+    }
+    return (limit) => countNumbersBelow(count, limit);
+  }
+
   /**
    * Sets bit `doc - base` for each document in [from, to) that has a value in [min, max]. An absent bound is open, and
    * `base` is a multiple of 32.
@@ -106,11 +141,12 @@ export class ColumnCursor {
         setBits(bits, start - base, end - base);
         continue;
       }
-      this.load(block);
-      if (this.oneEach && !this.#hasResiduals && lowResidual === 0 && highResidual === 0) {
-        this.#markSingles(low, high, start, end, bits, base);
+      if (lowResidual === 0 && highResidual === 0 && this.#unpackIfPlain(block)) {
+        markNumbers(end - block * COLUMN_BLOCK, low, high);
+        copyMarks(start, end, bits, base);
         continue;
       }
+      this.load(block);
       const { values, starts } = this;
       for (let doc = start; doc < end; doc++) {
         for (let index = starts[doc & BLOCK_MASK]; index < starts[(doc & BLOCK_MASK) + 1]; index++) {
@@ -140,18 +176,14 @@ export class ColumnCursor {
     return end;
   }
 
-  /** A word at a time and without branches, since a filter's outcome is hard to predict. */
-  #markSingles(low: number, high: number, from: number, to: number, bits: Int32Array, base: number): void {
-    const { values } = this;
-    for (let doc = from; doc < to; ) {
-      const at = (doc - base) >>> 5;
-      let word = 0;
-      for (const end = Math.min(to, (doc | 31) + 1); doc < end; doc++) {
-        const value = values[doc & BLOCK_MASK];
-        word |= (+(value >= low) & +(value <= high)) << doc;
-      }
-      bits[at] |= word;
-    }
+  /** If each document of the block has one value, which a double holds exactly, leaves them in NUMBERS. */
+  #unpackIfPlain(block: number): boolean {
+    const { docCounts, addresses } = this.#blocks;
+    if (docCounts[block] === 0 || (this.#file.int32(addresses[block]) & (HAS_STARTS | HAS_RESIDUALS)) !== 0)
+      return false;
+    loadRun(this.#file, addresses[block] + 1);
+    unpackNumbers(this.#spanOf(block));
+    return true;
   }
 
   #decode(block: number): void {
@@ -186,5 +218,13 @@ export class ColumnCursor {
 
   #spanOf(block: number): number {
     return Math.min(COLUMN_BLOCK, this.#segmentDocCount - block * COLUMN_BLOCK);
+  }
+}
+
+/** Adds the bits that `markNumbers` has left for the documents [from, to) of one block. */
+function copyMarks(from: number, to: number, bits: Int32Array, base: number): void {
+  const last = (to - 1) >>> 5;
+  for (let word = from >>> 5, mask = -1 << from; word <= last; word++, mask = -1) {
+    bits[word - (base >>> 5)] |= INTEGERS[word % (COLUMN_BLOCK / 32)] & mask & (word === last ? -1 >>> -to : -1);
   }
 }

@@ -4,17 +4,23 @@ import type { ColumnEntry, DictionaryEntry } from '../footer.ts';
 import { readNumbers } from '../kernels/packed.ts';
 import { TermCursor } from '../terms/term-cursor.ts';
 import { ColumnCursor } from './column-cursor.ts';
-import { blocksFor } from './column-layout.ts';
+import { BLOCK_SHIFT, blocksFor, COLUMN_BLOCK } from './column-layout.ts';
 
-export { COLUMN_BLOCK } from './column-layout.ts';
+export { COLUMN_BLOCK };
 
-/** By block. One without values has a count of 0, a minimum of +Infinity and a maximum of -Infinity. */
-export interface ColumnBlocks {
-  readonly addresses: Float64Array;
+/** By block, or by group. One without values has a count of 0, a minimum of +Infinity and a maximum of -Infinity. */
+export interface Bounds {
   readonly docCounts: Float64Array;
   readonly mins: Float64Array;
   readonly maxes: Float64Array;
 }
+
+export interface ColumnBlocks extends Bounds {
+  readonly addresses: Float64Array;
+}
+
+/** The bounds of this many blocks are summed up together, so that a search passes over a sorted column in few steps. */
+export const GROUP_BLOCKS = 32;
 
 /** One field's values by document. Bounds are the nearest doubles; those of a bytes column are ordinals. */
 export class Column {
@@ -35,6 +41,7 @@ export class Column {
   readonly #directory: number;
   readonly #dictionary: DictionaryEntry | undefined;
   #blocks: ColumnBlocks | undefined;
+  #groups: Bounds | undefined;
 
   constructor(file: PageReader, entry: ColumnEntry, segmentDocCount: number) {
     this.#file = file;
@@ -56,8 +63,27 @@ export class Column {
     return this.#blocks;
   }
 
+  get groups(): Bounds {
+    this.#groups ??= groupsOf(this.blocks);
+    return this.#groups;
+  }
+
   cursor(): ColumnCursor {
     return new ColumnCursor(this.#file, this.blocks, this.#segmentDocCount);
+  }
+
+  /** The bounds of the blocks from that of document `first` to that of `last`, if each document there has one value. */
+  boundsOfSingles(first: number, last: number): [min: number, max: number] | undefined {
+    if (!this.singleValued) return undefined;
+    const { docCounts, mins, maxes } = this.blocks;
+    let min = Number.POSITIVE_INFINITY;
+    let max = Number.NEGATIVE_INFINITY;
+    for (let block = first >>> BLOCK_SHIFT; block <= last >>> BLOCK_SHIFT; block++) {
+      if (!this.dense && docCounts[block] < COLUMN_BLOCK) return undefined;
+      if (mins[block] < min) min = mins[block];
+      if (maxes[block] > max) max = maxes[block];
+    }
+    return [min, max];
   }
 
   /** The distinct values of a bytes column. */
@@ -86,4 +112,12 @@ export class Column {
     }
     return blocks;
   }
+}
+
+function groupsOf({ docCounts, mins, maxes }: Bounds): Bounds {
+  const fold = (series: Float64Array, combine: (a: number, b: number) => number): Float64Array =>
+    new Float64Array(Math.ceil(series.length / GROUP_BLOCKS)).map((_, group) =>
+      series.subarray(group * GROUP_BLOCKS, (group + 1) * GROUP_BLOCKS).reduce((a, b) => combine(a, b)),
+    );
+  return { docCounts: fold(docCounts, (a, b) => a + b), mins: fold(mins, Math.min), maxes: fold(maxes, Math.max) };
 }

@@ -108,6 +108,11 @@ export class PostingsCursor {
     return this.doc;
   }
 
+  /** Advances, and returns how many documents are below the target. No earlier target may have been beyond it. */
+  countBefore(target: number): number {
+    return this.advance(target) === END ? this.docFreq : this.#block * BLOCK_SIZE + this.index;
+  }
+
   next(): number {
     if (this.index + 1 >= this.count && !this.nextBlock()) return END;
     this.doc = this.docs[++this.index];

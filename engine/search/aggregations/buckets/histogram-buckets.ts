@@ -1,10 +1,11 @@
 import type { Rounding } from '../../../base/dates/rounding.ts';
 import { doubleText } from '../../../base/double-text.ts';
-import type { Guard } from '../../guard.ts';
 import type { Aggregations } from '../aggregation.ts';
 import type { AggregationScope } from '../aggregation-scope.ts';
 import { BucketTable } from '../collect/bucket-table.ts';
 import { Buckets, NO_BUCKET } from '../collect/buckets.ts';
+import { type MemoryBudget, NO_INTEGERS } from '../collect/memory-budget.ts';
+import { MIXED, type Rows } from '../collect/rows.ts';
 import { doubleJson } from '../outcome.ts';
 import type { BucketHead, Reduction } from '../reduction.ts';
 import { printerOf, type ValueShape } from '../values/value-shape.ts';
@@ -17,47 +18,46 @@ export type HistogramPartial = readonly KeyedPartial<number>[];
 export class HistogramBuckets {
   readonly #table: BucketTable;
   readonly #buckets: Buckets;
-  readonly #guard: Guard;
+  readonly #memory: MemoryBudget;
+  /** By owner: the bucket that it was last given. Values tend to come in order, so this spares most hashing. */
+  #recent = NO_INTEGERS;
 
   constructor(children: Aggregations, scope: AggregationScope) {
     this.#table = new BucketTable(scope.memory);
     this.#buckets = new Buckets(children, scope);
-    this.#guard = scope.searcher.guard;
+    this.#memory = scope.memory;
   }
 
   /** `keyOf` may give NaN to leave a value out. All values from a key to its `endOf`, if given, have that key. */
   collect(read: Values, keyOf: (value: number, owner: number) => number, endOf?: Rounding['next']): void {
-    const { size, buckets, values } = read;
-    const targets = this.#buckets.targets(size);
-    let [lastOwner, lastKey, target] = [0, Number.NaN, NO_BUCKET];
+    const { size, buckets: owners, values } = read;
+    const targets = this.#targetsFor(read);
     for (let at = 0; at < size; ) {
-      const owner = buckets[at];
+      const owner = owners[at];
       const key = Number.isNaN(values[at]) ? Number.NaN : keyOf(values[at], owner);
-      if (key !== lastKey || owner !== lastOwner) {
-        lastOwner = owner;
-        lastKey = key;
-        target = Number.isNaN(key) ? NO_BUCKET : this.#table.bucketOf(owner, key);
-      }
+      const target = Number.isNaN(key) ? NO_BUCKET : this.#bucketOf(owner, key);
       const end = endOf && target !== NO_BUCKET ? endOf(key) : Number.NaN;
       do targets[at++] = target;
-      while (at < size && values[at] >= key && values[at] < end && buckets[at] === owner);
+      while (at < size && values[at] >= key && values[at] < end && owners[at] === owner);
     }
     this.#buckets.route(read, targets, this.#table.size);
   }
 
-  /** At the top level, and with no sub-aggregations. */
-  addCount(key: number, count: number): void {
-    this.#buckets.addCount(this.#table.bucketOf(0, key), count);
+  /** For rows that are known to have one value each, and all the same key. */
+  collectAt(key: number, rows: Rows): void {
+    const { size, buckets: owners, soleBucket } = rows;
+    const targets = this.#targetsFor(rows);
+    if (soleBucket !== MIXED) {
+      this.#buckets.routeAll(rows, this.#bucketOf(soleBucket, key), this.#table.size);
+      return;
+    }
+    for (let at = 0; at < size; at++) targets[at] = this.#bucketOf(owners[at], key);
+    this.#buckets.route(rows, targets, this.#table.size);
   }
 
-  /** Likewise, for one value of each of `count` documents. */
-  countTimes(times: Float64Array, count: number, { round, next }: Rounding): void {
-    for (let start = 0, at = 0; start < count; start = at) {
-      const key = round(times[at++]);
-      for (const end = next(key); at < count && times[at] >= key && times[at] < end; ) at++;
-      this.addCount(key, at - start);
-    }
-    this.#guard.spend(count);
+  /** At the top level, and with no sub-aggregations. */
+  addCount(key: number, count: number): void {
+    if (count > 0) this.#buckets.addCount(this.#table.bucketOf(0, key), count);
   }
 
   partials(owners: readonly number[]): HistogramPartial[] {
@@ -67,6 +67,18 @@ export class HistogramBuckets {
       docCount,
       children,
     }));
+  }
+
+  #targetsFor({ size, bucketCount }: Rows): Int32Array {
+    this.#recent = this.#memory.grow(this.#recent, bucketCount, NO_BUCKET);
+    return this.#buckets.targets(size);
+  }
+
+  #bucketOf(owner: number, key: number): number {
+    const recent = this.#recent[owner];
+    if (recent !== NO_BUCKET && this.#table.keys[recent] === key) return recent;
+    this.#recent[owner] = this.#table.bucketOf(owner, key);
+    return this.#recent[owner];
   }
 }
 

@@ -1,16 +1,15 @@
-import type { Rounding } from '../../../base/dates/rounding.ts';
 import { illegalArgument, validationFailed } from '../../../base/errors.ts';
 import type { ObjectReader } from '../../../base/object-reader.ts';
 import type { FieldValue } from '../../../mapping/field-type.ts';
-import { COLUMN_BLOCK } from '../../../segment/columns/column-reader.ts';
 import { readAtLeast, readValue } from '../../query/field-query.ts';
-import type { SearchSegment } from '../../search-segment.ts';
 import type { Aggregation, Aggregations, AggregationType, Aggregator, Layout } from '../aggregation.ts';
 import type { AggregationScope } from '../aggregation-scope.ts';
+import { MIXED } from '../collect/rows.ts';
 import { DATES, NUMBERS, openSource } from '../values/open-source.ts';
 import { readValueOptions, readZonedValueOptions, type ValueOptions } from '../values/value-options.ts';
 import { parseKey } from '../values/value-shape.ts';
 import { type BucketOrder, BY_KEY, comparator, MERGED_RANKER, mergeByKey, readOrder } from './bucket-order.ts';
+import { countBlocks } from './count-blocks.ts';
 import { type Grid, readNumberGrid, readTimeGrid, roundingOf } from './grids.ts';
 import { HistogramBuckets, type HistogramPartial, histogramHead, withEmptyBuckets } from './histogram-buckets.ts';
 
@@ -117,44 +116,18 @@ function openHistogram(
   const countable = children.collecting.length === 0 && keyOf === round ? source.plainField : undefined;
   return {
     layout: { shapes: [source.shape], extent: { min: keyAt(extended.min), max: keyAt(extended.max) } },
-    collect: (rows) =>
-      buckets.collect(source.read(rows), keyOf, isTime && rows.bucketCount === 1 ? rounding.next : undefined),
-    takeWhole: (segment) => countable && countBlocks(countable.name, segment, rounding, isTime, buckets),
+    collect(rows) {
+      const bounds = source.boundsOf(rows);
+      const key = bounds ? keyOf(bounds[0]) : Number.NaN;
+      if (bounds && key === keyOf(bounds[1])) buckets.collectAt(key, rows);
+      else buckets.collect(source.read(rows), keyOf, isTime && rows.soleBucket !== MIXED ? rounding.next : undefined);
+    },
+    takeWhole: (segment) => {
+      const column = countable && segment.reader.column(countable.name);
+      return (
+        column && countBlocks(column, segment.docCount, isTime ? rounding : { round }, buckets, scope.searcher.guard)
+      );
+    },
     partials: (owners) => buckets.partials(owners),
   };
-}
-
-/**
- * Counts, without reading it, each block of the column whose least and greatest value share a bucket. Other blocks of
- * times are counted straight from the column.
- */
-function countBlocks(
-  field: string,
-  { reader, docCount }: SearchSegment,
-  rounding: Rounding,
-  isTime: boolean,
-  buckets: HistogramBuckets,
-): [number, number][] {
-  const column = reader.column(field);
-  if (!column) return [];
-  const { mins, maxes, docCounts } = column.blocks;
-  const left: [number, number][] = [];
-  const cursor = isTime && column.singleValued ? column.cursor() : undefined;
-  for (let block = 0; block < docCounts.length; block++) {
-    const count = docCounts[block];
-    if (count === 0) continue;
-    const key = rounding.round(mins[block]);
-    if (key === rounding.round(maxes[block])) {
-      buckets.addCount(key, count);
-    } else if (cursor) {
-      cursor.load(block);
-      buckets.countTimes(cursor.values, count, rounding);
-    } else {
-      const [from, to] = [block * COLUMN_BLOCK, Math.min(docCount, (block + 1) * COLUMN_BLOCK)];
-      const last = left.at(-1);
-      if (last?.[1] === from) last[1] = to;
-      else left.push([from, to]);
-    }
-  }
-  return left;
 }

@@ -18,10 +18,13 @@ export const nested: AggregationType<string, FixedPartial> = {
       ONE_BUCKET,
       ({ segment, size, docs, buckets, bucketCount, scores }, fill) => {
         const [parents, children] = [segment.docsAt(scope.nestedPath), segment.docsAt(path)];
-        for (let at = 0; at < size; at++) {
-          const end = nextBit(parents, docs[at] + 1, segment.reader.blockEnd(segment.reader.rootOf(docs[at])));
-          for (let doc = nextBit(children, docs[at] + 1, end); doc < end; doc = nextBit(children, doc + 1, end)) {
-            buffer.push(doc, buckets[at], scores[at] ?? 0);
+        // A parent's rows, one for each of its buckets, go down together so that documents never descend.
+        for (let first = 0, after = 0; first < size; first = after) {
+          const parent = docs[first];
+          while (after < size && docs[after] === parent) after++;
+          const end = nextBit(parents, parent + 1, segment.reader.blockEnd(segment.reader.rootOf(parent)));
+          for (let doc = nextBit(children, parent + 1, end); doc < end; doc = nextBit(children, doc + 1, end)) {
+            for (let at = first; at < after; at++) buffer.push(doc, buckets[at], scores[at] ?? 0);
           }
         }
         fill(0, buffer.take(segment, bucketCount), () => true);

@@ -57,21 +57,11 @@ export class BucketTable {
     return bucket;
   }
 
-  /** `bucketOf` for each of `size` pairs, or NO_BUCKET where the key is NaN. Known direct keys take no call. */
+  /** `bucketOf` for each of `size` pairs, or NO_BUCKET where the key is NaN. */
   bucketsOf(owners: Int32Array, keys: Float64Array, size: number, buckets: Int32Array): void {
-    const directKeys = this.#directKeys | 0;
-    const directOwners = this.#directOwners | 0;
-    for (let at = 0, direct = this.#direct; at < size; at++) {
-      const key = keys[at];
-      const whole = key | 0;
-      const cell = Math.imul(owners[at], directKeys) + whole;
-      const isDirect = whole === key && whole >= 0 && whole < directKeys && owners[at] < directOwners;
-      if (isDirect && cell < direct.length && direct[cell] !== 0) {
-        buckets[at] = direct[cell] - 1;
-      } else {
-        buckets[at] = Number.isNaN(key) ? NO_BUCKET : this.bucketOf(owners[at], key);
-        direct = this.#direct;
-      }
+    for (let at = 0; at < size; at++) {
+      at = findDirect(this.#direct, this.#directKeys, this.#directOwners, owners, keys, at, size, buckets);
+      if (at < size) buckets[at] = Number.isNaN(keys[at]) ? NO_BUCKET : this.bucketOf(owners[at], keys[at]);
     }
   }
 
@@ -100,8 +90,11 @@ export class BucketTable {
 
   #add(owner: number, key: number): number {
     const bucket = this.size++;
-    this.owners = this.#memory.grow(this.owners, this.size);
-    this.keys = this.#memory.grow(this.keys, this.size);
+    if (bucket === this.keys.length) {
+      const length = Math.max(2 * bucket, 4);
+      this.owners = this.#memory.grow(this.owners, length);
+      this.keys = this.#memory.grow(this.keys, length);
+    }
     this.owners[bucket] = owner;
     this.keys[bucket] = key;
     return bucket;
@@ -115,4 +108,29 @@ export class BucketTable {
       if (entry !== 0) this.#slots[this.#slotOf(this.owners[entry - 1], this.keys[entry - 1])] = entry;
     }
   }
+}
+
+/**
+ * Looks up pairs from `from` on, and returns the index of the first that the direct cells lack. It stands alone because
+ * a loop without calls runs about three times as fast.
+ */
+function findDirect(
+  cells: Int32Array,
+  keyCount: number,
+  ownerCount: number,
+  owners: Int32Array,
+  keys: Float64Array,
+  from: number,
+  to: number,
+  buckets: Int32Array,
+): number {
+  for (let at = from; at < to; at++) {
+    const key = keys[at] | 0;
+    const owner = owners[at];
+    if (key !== keys[at] || key < 0 || key >= keyCount || owner >= ownerCount) return at;
+    const cell = (Math.imul(owner, keyCount) + key) | 0;
+    if (cell >= cells.length || cells[cell] === 0) return at;
+    buckets[at] = cells[cell] - 1;
+  }
+  return to;
 }

@@ -54,14 +54,20 @@ export class Buckets {
     const kept = countTargets(targets, size, this.#counts);
     this.#scope.searcher.guard.spend(size);
     if (kept === 0 || this.children.length === 0) return;
-    const routed = kept === size ? regrouped(rows, targets, bucketCount) : this.#select(rows, targets, bucketCount);
-    for (const child of this.#eager) child.collect(routed);
-    this.#recording?.add(routed);
+    this.#pass(kept === size ? regrouped(rows, targets, bucketCount) : this.#select(rows, targets, bucketCount));
+  }
+
+  /** Puts rows of different documents in one bucket. */
+  routeAll(rows: Rows, bucket: number, bucketCount: number): void {
+    this.addCount(bucket, rows.size);
+    this.#scope.searcher.guard.spend(rows.size);
+    if (this.children.length === 0) return;
+    this.#pass(regrouped(rows, this.targets(rows.size).fill(bucket, 0, rows.size), bucketCount, bucket));
   }
 
   /** For documents that are counted without being seen, which only a bucket without children can take. */
   addCount(bucket: number, count: number): void {
-    this.#counts = this.#scope.memory.grow(this.#counts, bucket + 1);
+    if (bucket >= this.#counts.length) this.#counts = this.#scope.memory.grow(this.#counts, 2 * bucket + 1);
     this.#counts[bucket] += count;
   }
 
@@ -89,6 +95,11 @@ export class Buckets {
         return describe(partials[next++], bucket);
       }),
     );
+  }
+
+  #pass(rows: Rows): void {
+    for (const child of this.#eager) child.collect(rows);
+    this.#recording?.add(rows);
   }
 
   #replay(recording: Recording, buckets: readonly number[]): void {

@@ -11,7 +11,7 @@ export class Recording {
     this.#scope = scope;
   }
 
-  add({ segment, size, docs, buckets, bucketCount, scores }: Rows): void {
+  add({ segment, size, docs, isRun, buckets, soleBucket, bucketCount, scores }: Rows): void {
     const { needsScores } = this.#scope.run;
     this.#scope.memory.spend(size * (needsScores ? 16 : 8));
     const kept = needsScores ? scores.slice(0, size) : NO_DOUBLES;
@@ -19,7 +19,9 @@ export class Recording {
       segment,
       size,
       docs: docs.slice(0, size),
+      isRun,
       buckets: buckets.slice(0, size),
+      soleBucket,
       bucketCount,
       scores: kept,
     });

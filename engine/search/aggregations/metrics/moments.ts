@@ -1,7 +1,8 @@
+import { NUMBERS as KERNEL_INPUT, SUMMARY, summarizeNumbers } from '../../../segment/kernels/kernels.ts';
 import type { Aggregation, Aggregator, Layout } from '../aggregation.ts';
 import type { AggregationScope } from '../aggregation-scope.ts';
 import { type MemoryBudget, NO_DOUBLES } from '../collect/memory-budget.ts';
-import type { Rows } from '../collect/rows.ts';
+import { MIXED, type Rows } from '../collect/rows.ts';
 import { type Demand, NUMBERS, openSource } from '../values/open-source.ts';
 import type { ValueOptions } from '../values/value-options.ts';
 import type { ValueSource } from '../values/value-source.ts';
@@ -47,8 +48,13 @@ export function momentsOf(values: readonly number[]): Moments {
   );
 }
 
-/** A bucket's cells. The two sums take two each. */
-const [COUNT, MIN, MAX, SUM, SQUARES, CELLS] = [0, 1, 2, 3, 5, 7];
+/** A bucket's cells, which start as the kernel's summary does. The two sums take two each. */
+const COUNT = 0;
+const MIN = 1;
+const MAX = 2;
+const SUM = 3;
+const SQUARES = 5;
+const CELLS = 7;
 
 export class MomentsAggregator implements Aggregator<Moments> {
   readonly layout: Layout;
@@ -70,8 +76,9 @@ export class MomentsAggregator implements Aggregator<Moments> {
 
   collect(rows: Rows): void {
     const { size, buckets, values } = this.#source.read(rows);
-    this.#cells = this.#memory.grow(this.#cells, rows.bucketCount * CELLS);
-    addRuns(this.#cells, buckets, values, size);
+    if (rows.bucketCount * CELLS > this.#cells.length) this.#makeRoom(rows.bucketCount);
+    const summarized = rows.soleBucket === MIXED ? 0 : addSummaries(this.#cells, rows.soleBucket * CELLS, values, size);
+    addEach(this.#cells, buckets, values, summarized, size);
     if (!this.#squares) return;
     for (let at = 0; at < size; at++) {
       if (!Number.isNaN(values[at])) addAccurately(this.#cells, buckets[at] * CELLS + SQUARES, values[at] * values[at]);
@@ -87,36 +94,60 @@ export class MomentsAggregator implements Aggregator<Moments> {
       return { count, min, max, sum: cells[at + SUM] + (cells[at + SUM + 1] || 0), sumOfSquares: cells[at + SQUARES] };
     });
   }
+
+  #makeRoom(bucketCount: number): void {
+    const used = this.#cells.length;
+    this.#cells = this.#memory.grow(this.#cells, Math.max(bucketCount * CELLS, 2 * used));
+    for (let base = used; base < this.#cells.length; base += CELLS) {
+      this.#cells[base + MIN] = Infinity;
+      this.#cells[base + MAX] = -Infinity;
+    }
+  }
+}
+
+/** Fewer values than this are not worth a call to the kernel. */
+const FEW_VALUES = 32;
+/** Sums of values beyond this may overflow, and then the order of the additions decides the result. */
+const HUGE = 1e290;
+
+/** Adds the first values to one bucket through the kernel, and returns how many that was. */
+function addSummaries(cells: Float64Array, base: number, values: Float64Array, size: number): number {
+  let done = 0;
+  while (size - done >= FEW_VALUES) {
+    const count = Math.min(size - done, KERNEL_INPUT.length);
+    KERNEL_INPUT.set(values.subarray(done, done + count));
+    summarizeNumbers(count);
+    if (SUMMARY[MIN] < -HUGE || SUMMARY[MAX] > HUGE) break;
+    if (SUMMARY[MIN] < cells[base + MIN]) cells[base + MIN] = SUMMARY[MIN];
+    if (SUMMARY[MAX] > cells[base + MAX]) cells[base + MAX] = SUMMARY[MAX];
+    cells[base + COUNT] += SUMMARY[COUNT];
+    cells[base + SUM + 1] += SUMMARY[SUM + 1] + roundingError(cells[base + SUM], SUMMARY[SUM]);
+    cells[base + SUM] += SUMMARY[SUM];
+    done += count;
+  }
+  return done;
+}
+
+function addEach(cells: Float64Array, buckets: Int32Array, values: Float64Array, from: number, to: number): void {
+  for (let at = from; at < to; at++) {
+    const value = values[at];
+    if (Number.isNaN(value)) continue;
+    const base = Math.imul(buckets[at], CELLS);
+    const sum = cells[base + SUM];
+    cells[base + COUNT]++;
+    if (value < cells[base + MIN]) cells[base + MIN] = value;
+    if (value > cells[base + MAX]) cells[base + MAX] = value;
+    cells[base + SUM] = sum + value;
+    cells[base + SUM + 1] += roundingError(sum, value);
+  }
 }
 
 /**
- * Each run of rows in one bucket is added up in registers. The sum's rounding errors are found exactly (Knuth's two-sum)
- * and added up apart, so that, unlike in Kahan's loop, no addition waits for the correction of the one before.
+ * Exactly what `a + b` falls short of the true sum by (Knuth's two-sum). These are added up apart, so that, unlike in
+ * Kahan's loop, no addition waits for the correction of the one before.
  */
-function addRuns(cells: Float64Array, buckets: Int32Array, values: Float64Array, size: number): void {
-  for (let at = 0; at < size; ) {
-    const bucket = buckets[at];
-    const base = bucket * CELLS;
-    let count = cells[base + COUNT];
-    let min = count === 0 ? Infinity : cells[base + MIN];
-    let max = count === 0 ? -Infinity : cells[base + MAX];
-    let sum = cells[base + SUM];
-    let error = cells[base + SUM + 1];
-    for (; at < size && buckets[at] === bucket; at++) {
-      const value = values[at];
-      if (Number.isNaN(value)) continue;
-      count++;
-      if (value < min) min = value;
-      if (value > max) max = value;
-      const next = sum + value;
-      const added = next - sum;
-      error += sum - (next - added) + (value - added);
-      sum = next;
-    }
-    cells[base + COUNT] = count;
-    cells[base + MIN] = min;
-    cells[base + MAX] = max;
-    cells[base + SUM] = sum;
-    cells[base + SUM + 1] = error;
-  }
+function roundingError(a: number, b: number): number {
+  const sum = a + b;
+  const added = sum - a;
+  return a - (sum - added) + (b - added);
 }

@@ -1,7 +1,8 @@
 import { illegalArgument } from '../../../base/errors.ts';
+import { listSequence } from '../../../segment/kernels/sequence.ts';
 import type { AggregationType } from '../aggregation.ts';
 import { NO_DOUBLES, NO_INTEGERS } from '../collect/memory-budget.ts';
-import { countFrom, regrouped } from '../collect/rows.ts';
+import { regrouped } from '../collect/rows.ts';
 import { NUMBERS, openSource } from '../values/open-source.ts';
 import { readValueOptions, type ValueOptions } from '../values/value-options.ts';
 import { printerOf } from '../values/value-shape.ts';
@@ -46,7 +47,7 @@ export const weightedAvg: AggregationType<Options, readonly [products: number, w
         }
         // With its own index for a bucket, each row can be traced through the values that it gives.
         indexes = scope.memory.grow(indexes, rows.size);
-        countFrom(0, indexes, rows.size);
+        listSequence(0, rows.size, indexes);
         const { size, buckets: origins, values } = valueSource.read(regrouped(rows, indexes, rows.size));
         cells = scope.memory.grow(cells, rows.bucketCount * CELLS);
         for (let at = 0; at < size; at++) {

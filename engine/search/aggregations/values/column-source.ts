@@ -35,9 +35,15 @@ export class ColumnSource extends ValueSource {
     const codes = this.codesOf(segment);
     if (!column.singleValued) return this.#readSeveral(rows, cursor, codes);
     const values = this.room(size);
-    cursor.read(docs, size, values);
+    if (rows.isRun) cursor.readRun(docs[0], size, values);
+    else cursor.read(docs, size, values);
     if (codes || (!column.dense && this.#missingKey !== undefined)) translate(values, size, codes, this.missing);
     return this.oneEach(rows);
+  }
+
+  override boundsOf({ segment, docs, size }: Rows): [number, number] | undefined {
+    if (this.#ordinals || size === 0) return undefined;
+    return segment.reader.column(this.#field)?.boundsOfSingles(docs[0], docs[size - 1]);
   }
 
   override keyOf(code: number): Key {

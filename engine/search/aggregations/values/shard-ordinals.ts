@@ -50,8 +50,10 @@ export class ShardOrdinals {
     this.#maps = known.maps;
   }
 
+  /** Undefined where the segment's ordinals are the shard's, as they are when it has every term. */
   mapOf(segment: SearchSegment): Int32Array | undefined {
-    return this.#maps?.[segment.ordinal];
+    const map = this.#maps?.[segment.ordinal];
+    return map?.length === this.count ? undefined : map;
   }
 
   keyOf(ordinal: number): string {

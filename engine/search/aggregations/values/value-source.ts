@@ -39,6 +39,11 @@ export abstract class ValueSource {
   /** What it gives holds until the next call. */
   abstract read(rows: Rows): Values;
 
+  /** Where it is known without reading them that each row has one value: two numbers that all those lie between. */
+  boundsOf(_rows: Rows): readonly [min: number, max: number] | undefined {
+    return undefined;
+  }
+
   keyOf(code: number): Key {
     return code;
   }
@@ -59,8 +64,8 @@ export abstract class ValueSource {
     return this.#values;
   }
 
-  protected oneEach({ segment, size, docs, buckets, bucketCount, scores }: Rows): Values {
-    return { segment, size, docs, buckets, bucketCount, scores, values: this.#values, repeats: false };
+  protected oneEach(rows: Rows): Values {
+    return withValues(rows, this.#values, false);
   }
 
   /** Adds a value of a row, for `added` to give. */
@@ -71,7 +76,12 @@ export abstract class ValueSource {
   }
 
   protected added(rows: Rows): Values {
-    const { segment, size, docs, buckets, bucketCount, scores } = this.#buffer.take(rows.segment, rows.bucketCount);
-    return { segment, size, docs, buckets, bucketCount, scores, values: this.#values, repeats: size > rows.size };
+    const taken = this.#buffer.take(rows.segment, rows.bucketCount);
+    return withValues(taken, this.#values, taken.size > rows.size);
   }
+}
+
+function withValues(rows: Rows, values: Float64Array, repeats: boolean): Values {
+  const { segment, size, docs, isRun, buckets, soleBucket, bucketCount, scores } = rows;
+  return { segment, size, docs, isRun, buckets, soleBucket, bucketCount, scores, values, repeats };
 }

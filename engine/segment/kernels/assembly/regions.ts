@@ -9,6 +9,7 @@ export const INTEGERS: usize = memory.data(4 * (1024 + 16), 16);
 export const HIGH_INTEGERS: usize = memory.data(4 * (1024 + 16), 16);
 export const NUMBERS: usize = memory.data(8 * (1024 + 16), 16);
 export const PICKS: usize = memory.data(8 * 32, 16);
+export const SUMMARY: usize = memory.data(8 * 5, 16);
 export const NORMS: usize = memory.data(128, 16);
 export const NORM_INVERSES: usize = memory.data(4 * 256, 16);
 export const SCORES: usize = memory.data(4 * 128, 16);
