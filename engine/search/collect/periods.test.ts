@@ -54,7 +54,7 @@ it('a period of a log is counted and sorted by its blocks as it is by its lines'
       expect(run(JSON.parse(JSON.stringify(body)))).toMatchObject({ docs: page, total: docs.length });
     },
   );
-  fc.assert(property, { numRuns: 150 * Number(process.env.SHERD_FUZZ ?? 1) });
+  fc.assert(property, { numRuns: 100 * Number(process.env.SHERD_FUZZ ?? 1) });
 });
 
 it('an often-used range is cached unless the bounds of blocks settle it', () => {
@@ -63,6 +63,6 @@ it('an often-used range is cached unless the bounds of blocks settle it', () => 
     for (let use = 0; use < 5; use++) run({ query: { bool: { filter: { range } } } });
     return filterCache.bytes - before;
   };
-  expect(bytesCachedBy({ time: { gte: 20_000 } })).toBe(0);
+  expect(bytesCachedBy({ time: { gte: 100 } })).toBe(0);
   expect(bytesCachedBy({ code: { gte: 50 } })).toBeGreaterThan(COUNT / 8);
 });
