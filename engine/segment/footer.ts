@@ -51,6 +51,8 @@ export interface TermsEntry {
   readonly sumDocFreq: number;
   readonly sumTotalTermFreq: number;
   readonly dictionary: DictionaryEntry;
+  /** Each term with at least this many documents has a frequency map. Absent where none has. */
+  readonly mappedFrom?: number;
   readonly filter?: FilterEntry;
 }
 

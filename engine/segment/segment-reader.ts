@@ -94,7 +94,8 @@ export class SegmentReader {
   /** Undefined where no document has a term in the field; `norms` and `column` do likewise. */
   terms(name: string): FieldTerms | undefined {
     const field = this.#fields.get(name);
-    if (field?.entry.terms) field.terms ??= new FieldTerms(this.#file, field.entry.terms, this.norms(name));
+    if (field?.entry.terms)
+      field.terms ??= new FieldTerms(this.#file, field.entry.terms, this.norms(name), this.docCount);
     return field?.terms;
   }
 

@@ -48,8 +48,8 @@ class SegmentScan implements ScanQuery, ScanClient {
   firstPass(tally: Tally | undefined): void {
     const { kind, segment } = this;
     const floor = this.#top?.floorAt(segment.base) ?? COUNT_ONLY;
-    const countsApart = kind === 'any' || (kind === 'all' && PostingsScan.countsFaster(this, segment.docCount));
-    if (tally && countsApart) tally.count += this.#postings.count(this, segment.docCount, tally.room, this);
+    const countsApart = kind === 'any' || (kind === 'all' && this.#postings.countsFaster(this));
+    if (tally && countsApart) tally.count += this.#postings.count(this, tally.room, this);
     if (tally && !countsApart) this.#postings.run(this, floor, this, tally);
     else if (this.#top) this.#postings.run(this, floor, this);
   }

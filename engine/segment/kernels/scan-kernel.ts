@@ -1,16 +1,20 @@
 import { readFileSync } from 'node:fs';
+import { copyBytes } from '../arrays.ts';
 import { intersectBits, wordsFor } from '../bits.ts';
 import { CACHE_START, PAGE_BYTES } from '../block-cache.ts';
 import type { PageReader } from '../file/page-reader.ts';
+import type { DictionaryEntry } from '../footer.ts';
 import { Instance, Module, WASM_PAGE_BYTES, type WasmMemory } from './web-assembly.ts';
 
-/** What the other terms are to the first: required, optional, or required in their places. */
-export const ScanKind = { all: 0, any: 1, phrase: 2 } as const;
+/** What the other terms are to the first: required, optional, required in their places, or excluded. */
+export const ScanKind = { all: 0, any: 1, phrase: 2, alone: 3 } as const;
 
 /** `assembly/scan/` describes these. */
 interface Exports {
   attach(cache: number, room: number, fences: boolean): void;
-  begin(keyHigh: number, keyLow: number, normsAddress: number, rejects: boolean): void;
+  openFile(keyHigh: number, keyLow: number): void;
+  lookUp(root: number, rootLength: number, height: number, hasPositions: boolean, length: number): number;
+  begin(docCount: number, normsAddress: number, rejects: boolean): void;
   addTerm(
     address: number,
     length: number,
@@ -18,19 +22,22 @@ interface Exports {
     docFreq: number,
     hasFreqs: boolean,
     weight: number,
-    shift: number,
+    distance: number,
   ): void;
   holdDocument(doc: number, freq: number): void;
+  useMap(address: number): void;
   scan(kind: number, limit: number, floor: number): void;
-  countByWindows(docCount: number, needsAll: boolean, apartFromLast: boolean, limit: number): number;
+  countByWindows(needsAll: boolean, limit: number): number;
   readonly count: { readonly value: number };
   readonly ROOM: { readonly value: number };
+  readonly heads: { readonly value: number };
   readonly inverses: { readonly value: number };
 }
 
-/** `MAX_TERMS` and `HEADS_ROOM` of the kernel. */
-export const MAX_SCANNED_TERMS = 8;
+/** `MAX_TERMS`, `HEADS_ROOM` and `MAX_TERM_BYTES` of the kernel. */
+export const MAX_SCANNED_TERMS = 32;
 export const MAX_HEADS_BYTES = 4 << 20;
+export const MAX_TERM_BYTES = 1 << 15;
 
 /** Whom a scan works for. */
 export interface ScanClient {
@@ -48,6 +55,8 @@ const kernels = new WeakMap<WasmMemory, ScanKernel>();
 export class ScanKernel {
   readonly exports: Exports;
   readonly #inverses: Float32Array;
+  readonly #found: Float64Array;
+  readonly #term: Uint8Array;
   #heldInverses: Float32Array | undefined;
   #file!: PageReader;
   #client!: ScanClient;
@@ -82,16 +91,35 @@ export class ScanKernel {
     const bytes = Buffer.from(buffer);
     this.exports.attach(CACHE_START, room, process.arch !== 'x64');
     this.#inverses = new Float32Array(buffer, this.exports.inverses.value, 256);
+    this.#found = new Float64Array(buffer, this.exports.heads.value, 6);
+    this.#term = new Uint8Array(buffer, this.#found.byteOffset + this.#found.byteLength, MAX_TERM_BYTES);
   }
 
-  /** Drops the terms of the scan before. `normsAddress` is 0 for a field without norms. */
-  begin(file: PageReader, normsAddress: number, inverses: Float32Array | undefined, client: ScanClient): void {
-    this.#file = file;
+  /** Not during a scan. */
+  lookUp(
+    file: PageReader,
+    { root, rootLength, height }: DictionaryEntry,
+    hasPositions: boolean,
+    term: Uint8Array,
+    length: number,
+  ): Float64Array | undefined {
+    this.#open(file);
+    copyBytes(term, 0, length, this.#term, 0);
+    return this.exports.lookUp(root, rootLength, height, hasPositions, length) ? this.#found : undefined;
+  }
+
+  /** Readies the host's side of a scan. */
+  begin(file: PageReader, inverses: Float32Array | undefined, client: ScanClient): void {
+    this.#open(file);
     this.#client = client;
     if (inverses && inverses !== this.#heldInverses) {
       this.#inverses.set(inverses);
       this.#heldInverses = inverses;
     }
-    this.exports.begin(file.keyHigh, file.keyLow, normsAddress, client.accepted !== undefined);
+  }
+
+  #open(file: PageReader): void {
+    this.#file = file;
+    this.exports.openFile(file.keyHigh, file.keyLow);
   }
 }

@@ -21,6 +21,9 @@ export function mergeTerms(field: string, sources: readonly MappedSource[], writ
     }),
   );
   while (union.next()) {
+    let docFreq = 0;
+    for (let index = 0; index < union.holderCount; index++) docFreq += union.holders[index].cursor.info.docFreq;
+    writer.postings.maps?.expect(docFreq);
     for (let index = 0; index < union.holderCount; index++) copyPostings(union.holders[index], writer.postings, check);
     const { bytes, length } = union.holders[0].cursor;
     writer.finishTerm(bytes, 0, length);

@@ -4,7 +4,7 @@ import { INDEX_OPTIONS, type IndexOptions } from '../../mapping/document-sink.ts
 //
 //     1           positions                                   the document is in the dictionary
 //     up to 128   positions | head: documents, frequencies
-//     more        group | group | ... | head: skip table of the groups
+//     more        group | group | ... | [frequency map] | head: skip table of the groups
 //
 //     group       positions of up to 32 blocks | their documents and frequencies | skip table of the blocks
 

@@ -2,7 +2,9 @@ import type { PageReader } from '../file/page-reader.ts';
 import { MAX_HEADS_BYTES, MAX_SCANNED_TERMS, type ScanClient, ScanKernel, ScanKind } from '../kernels/scan-kernel.ts';
 import type { WasmMemory } from '../kernels/web-assembly.ts';
 import type { TermInfo } from '../terms/term-info.ts';
+import { mapLength } from './frequency-map.ts';
 import { END } from './postings-layout.ts';
+import { ScanCosts } from './scan-costs.ts';
 
 export { MAX_SCANNED_TERMS, type ScanClient };
 
@@ -24,32 +26,34 @@ export interface ScanQuery {
 /** No match is offered at this floor. */
 export const COUNT_ONLY = Number.POSITIVE_INFINITY;
 
-// What things cost, in about nanoseconds: for each document of a segment, of a term, or of a term that is looked up.
-const WINDOW_COST = 0.005;
-const BIT_SET_COST = 0.3;
-const PACKED_COST = 1.5;
-const DECODING_COST = 0.6;
-const LOOK_UP_COST = 6;
-const DISTANT_LOOK_UP_COST = 100;
-/** A term is stored mostly as bit sets if it is in one of this many documents. */
-const DENSE = 5;
+export interface ScannedField {
+  /** Of the segment. */
+  readonly docCount: number;
+  /** 0 for a field without norms. */
+  readonly normsAddress: number;
+  readonly hasFreqs: boolean;
+  /** The least `docFreq` of a term with a frequency map. */
+  readonly mappedFrom: number;
+}
 
 /** Runs queries of a few terms of one field wholly in the kernel, one at a time. */
 export class PostingsScan {
   readonly #kernel: ScanKernel;
   readonly #file: PageReader;
-  readonly #normsAddress: number;
-  readonly #hasFreqs: boolean;
+  readonly #field: ScannedField;
+  readonly #costs: ScanCosts;
 
-  constructor(memory: WasmMemory, file: PageReader, normsAddress: number, hasFreqs: boolean) {
+  constructor(memory: WasmMemory, file: PageReader, field: ScannedField) {
     this.#kernel = ScanKernel.of(memory);
     this.#file = file;
-    this.#normsAddress = normsAddress;
-    this.#hasFreqs = hasFreqs;
+    this.#field = field;
+    this.#costs = new ScanCosts(field.docCount, field.mappedFrom);
   }
 
   static hasRoomFor(terms: readonly ScannedTerm[]): boolean {
-    return terms.reduce((sum, { info }) => sum + info.headLength, 0) <= MAX_HEADS_BYTES;
+    return (
+      terms.reduce((sum, { info }) => sum + info.headLength + decodedHeadBytes(info.docFreq), 0) <= MAX_HEADS_BYTES
+    );
   }
 
   /**
@@ -66,44 +70,48 @@ export class PostingsScan {
     }
   }
 
-  /** The documents with all or any of the terms, to `limit` or beyond. The commonest term must be the last. */
-  count(query: ScanQuery, docCount: number, limit: number, client: ScanClient): number {
+  /** The documents with all or any of the terms, to `limit` or beyond. The terms must come rarest first. */
+  count(query: ScanQuery, limit: number, client: ScanClient): number {
     const { kind, terms } = query;
-    const last = terms[terms.length - 1].info.docFreq;
-    const others = terms.reduce((sum, { info }) => sum + info.docFreq, -last);
-    const skipsLast = kind === 'any' && !client.accepted && lookUpCost(others, last) < markingCost(last, docCount);
-    const known = skipsLast ? last : 0;
+    if (kind === 'any' && !client.accepted && this.#costs.exclusion(terms) < this.#costs.windows(terms)) {
+      return this.#countByExclusion(terms, limit, client);
+    }
     this.#open(query, client);
-    return (
-      known + this.#kernel.exports.countByWindows(docCount, kind === 'all', skipsLast, Math.min(limit - known, END))
-    );
+    return this.#kernel.exports.countByWindows(kind === 'all', Math.min(limit, END));
   }
 
   /** Whether `count` finds the documents with all of the terms sooner than `run` does. */
-  static countsFaster({ terms }: ScanQuery, docCount: number): boolean {
-    const lead = terms[0].info.docFreq;
-    const marking = terms.reduce((sum, { info }) => sum + markingCost(info.docFreq, docCount), 0);
-    const second = terms[1]?.info.docFreq ?? 0;
-    return (
-      marking + terms.length * docCount * WINDOW_COST < lead * (LOOK_UP_COST + DECODING_COST) + lookUpCost(lead, second)
-    );
+  countsFaster({ terms }: ScanQuery): boolean {
+    return this.#costs.windows(terms) < this.#costs.intersection(terms);
+  }
+
+  /** A union has the documents of its last term, and those of each other term that lack all after it. */
+  #countByExclusion(terms: readonly ScannedTerm[], limit: number, client: ScanClient): number {
+    const { exports } = this.#kernel;
+    let count = terms[terms.length - 1].info.docFreq;
+    for (let lead = terms.length - 2; lead >= 0 && count < limit; lead--) {
+      this.#open({ kind: 'alone', terms: terms.slice(lead), normInverses: undefined }, client);
+      exports.scan(ScanKind.alone, Math.min(limit - count, END), COUNT_ONLY);
+      count += exports.count.value;
+    }
+    return count;
   }
 
   #open({ terms, normInverses }: ScanQuery, client: ScanClient): void {
     const { exports } = this.#kernel;
-    this.#kernel.begin(this.#file, this.#normsAddress, normInverses, client);
+    const { docCount, normsAddress, hasFreqs, mappedFrom } = this.#field;
+    this.#kernel.begin(this.#file, normInverses, client);
+    exports.begin(docCount, normsAddress, client.accepted !== undefined);
     for (const { info, weight, position } of terms) {
       const { address, length, headLength, docFreq } = info;
-      exports.addTerm(address, length, headLength, docFreq, this.#hasFreqs, weight, position - terms[0].position);
+      exports.addTerm(address, length, headLength, docFreq, hasFreqs, weight, position - terms[0].position);
       if (docFreq === 1) exports.holdDocument(info.onlyDoc, info.totalTermFreq);
+      if (docFreq >= mappedFrom) exports.useMap(address + length - headLength - mapLength(docCount));
     }
   }
 }
 
-function markingCost(docFreq: number, docCount: number): number {
-  return docFreq * (docFreq * DENSE > docCount ? BIT_SET_COST : PACKED_COST);
-}
-
-function lookUpCost(lookUps: number, docFreq: number): number {
-  return lookUps * LOOK_UP_COST + Math.min(lookUps * DISTANT_LOOK_UP_COST, docFreq * DECODING_COST);
+/** At most: the kernel takes 48 bytes for each group of 4,096 documents, and a few times that for the term. */
+function decodedHeadBytes(docFreq: number): number {
+  return docFreq / 64 + 256;
 }

@@ -1,11 +1,12 @@
 import { slabInt32s } from '../arrays.ts';
-import { setBit } from '../bits.ts';
+import { setBit, wordsFor } from '../bits.ts';
 import { ByteWriter } from '../file/byte-writer.ts';
 import type { PageWriter } from '../file/page-writer.ts';
 import { ENCODED, packDocs } from '../kernels/kernels.ts';
 import { loadIntegers, writeIntegers } from '../kernels/packed.ts';
 import { DEFAULT_NORM } from '../norms/length-norm.ts';
 import { TermInfo } from '../terms/term-info.ts';
+import { FrequencyMapWriter } from './frequency-map.ts';
 import { PositionsWriter } from './positions-writer.ts';
 import { BLOCK_SIZE, GROUP_BLOCKS, type PostingsContent } from './postings-layout.ts';
 import { SkipWriter } from './skip-writer.ts';
@@ -17,6 +18,8 @@ export class PostingsWriter {
   readonly positions: PositionsWriter;
   /** A bit for each document that has any term. */
   readonly docsSeen: Int32Array;
+  /** Has to be told how many documents to expect before `add` or `addShifted` give it a common term. */
+  readonly maps: FrequencyMapWriter | undefined;
   readonly #out: PageWriter;
   readonly #norms: Uint8Array | undefined;
   readonly #docs = slabInt32s(BLOCK_SIZE);
@@ -33,11 +36,12 @@ export class PostingsWriter {
   #beforeBlock = -1;
   #beforeGroup = -1;
 
-  constructor(out: PageWriter, content: PostingsContent, norms: Uint8Array | undefined, docsSeen: Int32Array) {
+  constructor(out: PageWriter, content: PostingsContent, norms: Uint8Array | undefined, docCount: number) {
     this.#out = out;
     this.#norms = norms;
     this.content = content;
-    this.docsSeen = docsSeen;
+    this.docsSeen = new Int32Array(wordsFor(docCount));
+    this.maps = content.hasFreqs ? new FrequencyMapWriter(docCount) : undefined;
     this.positions = new PositionsWriter(out);
   }
 
@@ -94,6 +98,7 @@ export class PostingsWriter {
     const stride = hasPositions ? 2 : 1;
     const counted = hasFreqs ? -1 : 0;
     let count = 0;
+    this.maps?.expect((to - from) / stride);
     for (let at = from, lastDoc = -1, lastPosition = 0, freq = 0; at < to; at += stride) {
       const doc = occurrences[at];
       // All ones for the same document again, and else 0.
@@ -125,6 +130,7 @@ export class PostingsWriter {
     info.onlyDoc = this.#docs[0];
     if (info.docFreq > BLOCK_SIZE) this.#closeBlock(true);
     else this.#closeOnlyBlock();
+    this.maps?.finishTerm(info.docFreq, out);
     const head = out.address;
     if (info.docFreq > BLOCK_SIZE) out.take(this.#groupSkips.table);
     else if (info.docFreq > 1) this.#writeDocs(out);
@@ -152,6 +158,7 @@ export class PostingsWriter {
       setBit(docsSeen, doc);
       skips.observe(norms === undefined ? DEFAULT_NORM : norms[doc], freqs[index]);
     }
+    this.maps?.add(docs, freqs, this.#count);
     this.positions.closeChunk();
     const docsStart = this.#groupDocs.length;
     this.#writeDocs(this.#groupDocs);

@@ -31,4 +31,18 @@ test('the longest terms sort and are found, however much they share', () => {
   const terms = readerOf([{ docs: [words.toReversed()] }]).terms('docs');
   const cursor = terms.cursor();
   expect(words.map((word) => cursor.seekExact(Buffer.from(word)) && cursor.ordinal)).toEqual([...words.keys()]);
+  expect(words.map((word) => terms.lookup(Buffer.from(word))?.docFreq)).toEqual(words.map(() => 1));
+});
+
+test.each(['docs', 'freqs', 'text'])('the kernel looks a term up as a cursor does, in the field %s', (field) => {
+  const random = new SeededRandom(1);
+  const letters = (length) => Array.from({ length }, () => random.pick([...'\0abz'])).join('');
+  const word = () => 'p'.repeat(random.pick([0, 0, 15, 40])) + letters(random.integer(1, random.pick([2, 9, 30])));
+  const documents = Array.from({ length: 600 }, () => ({ [field]: [Array.from({ length: 5 }, word)] }));
+  const terms = readerOf(documents).terms(field);
+  const cursor = terms.cursor();
+  for (const target of ['', '~', ...documents.flatMap((each) => [each[field][0][0], word()])]) {
+    const bytes = Buffer.from(target);
+    expect(terms.lookup(bytes)).toEqual(cursor.seekExact(bytes) ? cursor.info : undefined);
+  }
 });

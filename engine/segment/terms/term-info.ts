@@ -21,6 +21,18 @@ export class TermInfo {
   length = 0;
   headLength = 0;
 
+  /** From its fields, in their order. */
+  static of(fields: Float64Array): TermInfo {
+    const info = new TermInfo();
+    info.docFreq = fields[0] | 0;
+    info.totalTermFreq = fields[1];
+    info.onlyDoc = fields[2] | 0;
+    info.address = fields[3];
+    info.length = fields[4];
+    info.headLength = fields[5] | 0;
+    return info;
+  }
+
   copy(): TermInfo {
     const copy = new TermInfo();
     copy.docFreq = this.docFreq;

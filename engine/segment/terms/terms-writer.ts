@@ -1,5 +1,5 @@
 import type { IndexOptions } from '../../mapping/document-sink.ts';
-import { countBits, wordsFor } from '../bits.ts';
+import { countBits } from '../bits.ts';
 import type { PageWriter } from '../file/page-writer.ts';
 import type { TermsEntry } from '../footer.ts';
 import { contentOf } from '../postings/postings-layout.ts';
@@ -22,7 +22,7 @@ export class TermsWriter {
     this.#indexOptions = options;
     this.#dictionary = new DictionaryWriter(out);
     this.#filter = filter;
-    this.postings = new PostingsWriter(out, contentOf(options), norms, new Int32Array(wordsFor(docCount)));
+    this.postings = new PostingsWriter(out, contentOf(options), norms, docCount);
     this.postings.startTerm();
   }
 
@@ -47,6 +47,7 @@ export class TermsWriter {
         sumDocFreq: this.#sumDocFreq,
         sumTotalTermFreq: this.#sumTotalTermFreq,
         dictionary,
+        mappedFrom: this.postings.maps?.mappedFrom,
         filter: this.#filter?.finish(this.#out),
       }
     );

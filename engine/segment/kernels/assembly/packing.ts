@@ -23,6 +23,16 @@ for (let width: u32 = 1; width <= MAX_LANE_WIDTH; width++) {
   }
 }
 
+/** Likewise for eight values in lanes of 16 bits. At a width of 0, the factors are 0. */
+const MAX_HALF_LANE_WIDTH: u32 = 9;
+const HALF_LANES: usize = memory.data(32 * 10, 16);
+for (let width: u32 = 1; width <= MAX_HALF_LANE_WIDTH; width++) {
+  for (let value: u32 = 0, bit: u32 = 0; value < 8; value++, bit += width) {
+    store<u16>(HALF_LANES + 32 * width + 2 * value, 0x0100 + (bit >> 3) * 0x0101);
+    store<u16>(HALF_LANES + 32 * width + 2 * value, u32(1) << (16 - width - (bit & 7)), 16);
+  }
+}
+
 /** Returns the end of the output. */
 export function pack(values: usize, count: u32, output: usize): usize {
   for (let at: usize = 0; at < 48; at += 16) v128.store(WIDTH_COUNTS + at, i32x4.splat(0));
@@ -72,19 +82,25 @@ export function pack(values: usize, count: u32, output: usize): usize {
 
 /** Returns the end of the input. It may write up to seven values too many. */
 export function unpack(input: usize, count: u32, values: usize): usize {
+  return inline.always(unpackPart(input, count, 0, count, values));
+}
+
+/** Only the values in [from, to), where `from` is a multiple of eight. The others' places may be overwritten. */
+export function unpackPart(input: usize, count: u32, from: u32, to: u32, values: usize): usize {
   const header = u32(load<u8>(input++));
   const width = header & WIDTH_MASK;
   let patches: u32 = header & PATCHED ? load<u8>(input++) : 0;
-  const end = values + 4 * count;
+  const start = values + 4 * from;
+  const end = values + 4 * to;
   if (width === 0) {
-    for (let at = values; at < end; at += 16) v128.store(at, i32x4.splat(0));
+    for (let at = start; at < end; at += 16) v128.store(at, i32x4.splat(0));
   } else if (width <= MAX_LANE_WIDTH) {
     const lanes = LANES + 64 * width;
     const firstBytes = v128.load(lanes);
     const firstFactors = v128.load(lanes, 16);
     const secondBytes = v128.load(lanes, 32);
     const secondFactors = v128.load(lanes, 48);
-    for (let at = values, group = input; at < end; at += 32, group += width) {
+    for (let at = start, group = input + (from >> 3) * width; at < end; at += 32, group += width) {
       const first = i8x16.swizzle(v128.load(group), firstBytes);
       const second = i8x16.swizzle(v128.load(group + (width >> 1)), secondBytes);
       v128.store(at, i32x4.shr_u(i32x4.mul(first, firstFactors), 32 - width));
@@ -92,7 +108,7 @@ export function unpack(input: usize, count: u32, values: usize): usize {
     }
   } else {
     const mask = (u64(1) << width) - 1;
-    for (let at = values, bit: u32 = 0; at < end; at += 4, bit += width) {
+    for (let at = start, bit = from * width; at < end; at += 4, bit += width) {
       store<u32>(at, u32((load<u64>(input + (bit >> 3)) >> (bit & 7)) & mask));
     }
   }
@@ -101,6 +117,30 @@ export function unpack(input: usize, count: u32, values: usize): usize {
     store<u32>(patched, load<u32>(patched) | (u32(load<u8>(input, 1)) << width));
   }
   return input;
+}
+
+/** A byte for each value: its sum with `least`, or 255 if that is more. It may write up to 15 too many. */
+export function unpackBytes(input: usize, count: u32, least: u8, bytes: usize): void {
+  const header = u32(load<u8>(input));
+  const width = header & WIDTH_MASK;
+  if (width > MAX_HALF_LANE_WIDTH) {
+    for (let index: u32 = 0; index < count; index++)
+      store<u8>(bytes + index, min<u32>(pick(input, count, index) + least, 255));
+    return;
+  }
+  let patches: u32 = header & PATCHED ? load<u8>(++input) : 0;
+  const sources = v128.load(HALF_LANES + 32 * width);
+  const factors = v128.load(HALF_LANES + 32 * width, 16);
+  const leasts = i8x16.splat(least);
+  for (let at = bytes, group = ++input; at < bytes + count; at += 16, group += 2 * width) {
+    const first = i16x8.shr_u(i16x8.mul(i8x16.swizzle(v128.load(group), sources), factors), 16 - width);
+    const second = i16x8.shr_u(i16x8.mul(i8x16.swizzle(v128.load(group + width), sources), factors), 16 - width);
+    v128.store(at, i8x16.add_sat_u(i8x16.narrow_i16x8_u(first, second), leasts));
+  }
+  for (input += (count * width + 7) >> 3; patches; patches--, input += 2) {
+    const patched = bytes + u32(load<u8>(input));
+    store<u8>(patched, min<u32>(u32(load<u8>(patched)) + (u32(load<u8>(input, 1)) << width), 255));
+  }
 }
 
 /** The end of 128 packed values. */

@@ -1,201 +1,215 @@
 import { BIT_SET, decodeDocs } from '../documents';
-import { addToEach, unpack } from '../packing';
-import { gatherInverses } from './norms';
-import { read } from './pages';
-import { BLOCK_SIZE, END, SKIPS_ROOM, Skips } from './skips';
+import { pick, unpack } from '../packing';
+import { BLOCKS_ROOM, Block, Blocks } from './blocks';
+import { findCeilings, LAST_EXACT, UNBOUNDED } from './frequency-map';
+import { CANDIDATE, close, FOUND, FREQ, ITEM, starts } from './lists';
+import { BLOCK_SIZE, END, OPEN_END } from './postings';
 
-// A cursor's arrays follow its fields, and those of its `Positions`. Each has room to spare at its end.
-const ARRAY_BYTES: u32 = 4 * (128 + 16);
-export const DOCS: u32 = 512;
-export const FREQS: u32 = DOCS + ARRAY_BYTES;
-export const INVERSES: u32 = FREQS + ARRAY_BYTES;
-export const SCORES: u32 = INVERSES + ARRAY_BYTES;
+// A cursor's arrays follow its skip table. Each has room to spare at both ends.
+export const ARRAY_BYTES: u32 = 4 * (BLOCK_SIZE + 16);
+const DOCS: u32 = BLOCKS_ROOM + 16;
+/** Each less one, as they are stored. */
+const FREQS: u32 = DOCS + ARRAY_BYTES;
 /** For a bit set: how many documents come before each of its 64-bit words. */
-const RANKS: u32 = SCORES + ARRAY_BYTES;
-const ENCODED: u32 = RANKS + 64;
-/** Blocks that are asked for in close succession are read this many bytes at a time, which hides the memory's latency. */
-const READ_AHEAD: u32 = 4096;
-const CLOSE: u32 = 384;
-const SKIPS: u32 = ENCODED + READ_AHEAD + 128;
-export const CURSOR_ROOM: u32 = SKIPS + SKIPS_ROOM;
+const RANKS: u32 = FREQS + ARRAY_BYTES;
+export const CURSOR_ROOM: u32 = RANKS + 16;
 
-// What has been decoded of the loaded block.
-const LISTED: u32 = 1;
-const COUNTED: u32 = 2;
-const SCORED: u32 = 4;
-const RANKED: u32 = 8;
+const ABSENT: i32 = -1;
+/** For this many documents of a block, picking their frequencies out beats unpacking all. */
+const FEW: u32 = 2;
+/** Packed zeros: the frequencies of a field that stores none. */
+export const NO_FREQS: usize = memory.data(16);
 
-export const ABSENT: i32 = -1;
-
-/** One term's documents, forwards only. A block is loaded when a document in it is asked for. */
+/** Looks a list's documents up in one term. The items that fall in one block are a run. */
 @unmanaged
-export class Cursor extends Skips {
-  docFreq: i32;
-  /** The last document that the loaded block answers for. */
-  loadedLast: i32;
-  /** Where in that block the last search ended. */
-  index: i32;
-  /** The block as it is stored. */
-  encoded: usize;
-  /** Where the block is a bit set, its size, and the document of its first bit. */
-  bitBytes: u32;
-  firstBit: i32;
-  private hasFreqs: bool;
-  private decoded: u32;
-  private freqs: usize;
-  /** The range of the file that ENCODED holds, and the end of the block before. */
-  private heldFrom: u64;
-  private heldTo: u64;
-  private previousEnd: u64;
+export class Cursor extends Blocks {
+  block: Block;
+  /** Where the block's packed frequencies are. */
+  freqs: usize;
+  /** Otherwise the block is a bit set. */
+  private isListed: bool;
 
-  @inline
-  get base(): usize {
-    return changetype<usize>(this);
+  /** Appends the documents of a block that hold the term at least so often, with their frequencies. Returns the new end. */
+  list(entry: i32, leastFreq: i32, end: usize): usize {
+    const block = this.fetch(entry);
+    const freqs = decodeDocs(block.encoded, block.size, block.previous, this.base + DOCS);
+    unpack(this.postings.hasFreqs ? freqs : NO_FREQS, block.size, this.base + FREQS);
+    for (let at = this.base, stop = at + 4 * block.size; at < stop; at += 4) {
+      const freq = load<i32>(at, FREQS) + 1;
+      store<i32>(end, load<i32>(at, DOCS));
+      store<i32>(end, freq, FREQ);
+      end += ITEM * u32(freq >= leastFreq);
+    }
+    return close(end);
   }
 
-  start(head: usize, address: u64, length: u64, headLength: u32, docFreq: i32, hasFreqs: bool): void {
-    this.open(this.base + SKIPS, head, address, length, headLength, docFreq);
-    this.docFreq = docFreq;
-    this.hasFreqs = hasFreqs;
-    this.loadedLast = -1;
-    this.heldTo = this.previousEnd = 0;
+  /** Keeps the items whose documents hold the term, or else those whose documents lack it. Returns the new end. */
+  keep(list: usize, end: usize, holding: bool): usize {
+    const flip = u32(!holding);
+    let kept = list;
+    if (this.postings.map !== 0) {
+      findCeilings(this.postings.map, list, end);
+      for (let at = list; at < end; at += ITEM) {
+        v128.store(kept, v128.load(at));
+        kept += ITEM * (u32(load<u32>(at, FOUND) !== 0) ^ flip);
+      }
+      return close(kept);
+    }
+    this.rewind(list, end);
+    for (let at = list; at < end; ) {
+      let doc = load<i32>(at);
+      const block = this.enter(doc);
+      const last = block.last;
+      if (this.isListed) {
+        const docs = this.base + DOCS;
+        const low = inline.always(pivots(docs));
+        const high = inline.always(pivots(docs + 256));
+        do {
+          const target = i32x4.splat(doc);
+          const equal = inline.always(lanesEqual(docs + 64 * inline.always(pivotsBelow(low, high, target)), target));
+          v128.store(kept, v128.load(at));
+          kept += ITEM * (u32(equal !== 0) ^ flip);
+          at += ITEM;
+          doc = load<i32>(at);
+        } while (doc <= last);
+      } else {
+        const bits = block.encoded + 1 - ((block.previous + 1) >> 3);
+        do {
+          v128.store(kept, v128.load(at));
+          kept += ITEM * (((u32(load<u8>(bits + (doc >> 3))) >> (doc & 7)) & 1) ^ flip);
+          at += ITEM;
+          doc = load<i32>(at);
+        } while (doc <= last);
+      }
+    }
+    return close(kept);
   }
 
-  /** For a term whose one document is in the dictionary. */
-  hold(doc: i32, freq: i32): void {
-    store<i32>(this.base, doc, DOCS);
-    store<i32>(this.base, freq, FREQS);
-    this.enterList(1);
-    this.decoded |= COUNTED;
-  }
-
-  /** Loads the first block that ends at or after the document. Past the last, that is an empty one. */
-  load(doc: i32): void {
-    if (doc <= this.loadedLast) return;
-    this.toBlock(doc);
-    if (this.blockLast === END) {
-      this.enterList(0);
+  /** Sets each item's FOUND to how often its document holds the term. */
+  findFreqs(list: usize, end: usize): void {
+    if (this.postings.map === 0) {
+      this.findInBlocks(list, end);
       return;
     }
-    const end = this.address + this.length;
-    if (end > this.heldTo) {
-      const isClose = this.previousEnd !== 0 && this.address - this.previousEnd < CLOSE;
-      const length = isClose ? min(READ_AHEAD, this.lengthOnwards()) : this.length;
-      read(this.address, length, this.base + ENCODED);
-      this.heldFrom = this.address;
-      this.heldTo = this.address + length;
+    findCeilings(this.postings.map, list, end);
+    // Only a phrase has starts, so their list is free for the items that the map leaves inexact.
+    let inexact = starts;
+    for (let at = list; at < end; at += ITEM) {
+      store<i32>(inexact, load<i32>(at));
+      store<usize>(inexact, at, CANDIDATE);
+      inexact += ITEM * u32(load<i32>(at, FOUND) > LAST_EXACT);
     }
-    this.previousEnd = end;
-    const encoded = this.base + ENCODED + usize(this.address - this.heldFrom);
-    this.encoded = encoded;
-    const header = u32(load<u8>(encoded));
-    // Without a skip table, only listing a block tells where it ends.
-    if (header < BIT_SET || this.docFreq <= BLOCK_SIZE) {
-      this.freqs = decodeDocs(encoded, this.size, this.previousDoc, this.base + DOCS);
-      this.enterList(this.size);
+    this.findInBlocks(starts, close(inexact));
+    for (let at = starts; at < inexact; at += ITEM) store<i32>(load<usize>(at, CANDIDATE), load<i32>(at, FOUND), FOUND);
+  }
+
+  /** Likewise, but it may be more, where that spares reading a block. */
+  boundFreqs(list: usize, end: usize): void {
+    if (this.postings.map === 0) {
+      this.findInBlocks(list, end);
       return;
     }
-    this.loadedLast = this.blockLast;
-    this.bitBytes = header - BIT_SET;
-    this.firstBit = (this.previousDoc + 1) & ~7;
-    this.freqs = encoded + 1 + this.bitBytes;
-    this.decoded = 0;
+    findCeilings(this.postings.map, list, end);
+    for (let at = list; at < end; at += ITEM) if (load<u32>(at, FOUND) === UNBOUNDED) store<i32>(at, END, FOUND);
   }
 
-  /** The document's index in its block, or ABSENT. */
-  @inline
-  find(doc: i32): i32 {
-    if (doc > this.loadedLast) this.load(doc);
-    if (this.bitBytes === 0) {
-      const index = this.leapTo(doc);
-      return select(index, ABSENT, load<i32>(this.base + 4 * index, DOCS) === doc);
-    }
-    if (!(this.decoded & RANKED)) this.rankWords();
-    const bit = u32(doc - this.firstBit);
-    // Moves the document's bit to the top, which leaves those before it below.
-    const word = load<u64>(this.encoded + 8 * (bit >> 6), 1) << u64(~bit);
-    this.index = i32(load<u8>(this.base + (bit >> 6), RANKS)) + i32(popcnt(word << 1));
-    return select(this.index, ABSENT, i64(word) < 0);
-  }
-
-  /** Cheaper than `find`, but leaves `index` unknown. */
-  @inline
-  has(doc: i32): bool {
-    if (doc > this.loadedLast) this.load(doc);
-    if (this.bitBytes === 0) return load<i32>(this.base + 4 * this.leapTo(doc), DOCS) === doc;
-    return ((load<u8>(this.encoded + ((doc - this.firstBit) >> 3), 1) >> u8(doc & 7)) & 1) !== 0;
-  }
-
-  /** Fills DOCS with the document's block, and returns the first index that is not before it. */
-  listFrom(doc: i32): i32 {
-    this.load(doc);
-    if (!(this.decoded & LISTED)) {
-      decodeDocs(this.encoded, this.size, this.previousDoc, this.base + DOCS);
-      this.enterList(this.size);
-    }
-    return this.leapTo(doc);
-  }
-
-  /** Fills FREQS. */
-  countOccurrences(): void {
-    if (this.decoded & COUNTED) return;
-    this.decoded |= COUNTED;
-    if (this.hasFreqs && this.blockLast !== END) unpack(this.freqs, this.size, this.base + FREQS);
-    else memory.fill(this.base + FREQS, 0, 4 * this.size);
-    addToEach(this.base + FREQS, this.size, 1);
-  }
-
-  /** Of the document at `index`. */
-  @inline
-  freq(): i32 {
-    if (!(this.decoded & COUNTED)) this.countOccurrences();
-    return load<i32>(this.base + 4 * this.index, FREQS);
-  }
-
-  /** Fills INVERSES and SCORES, for a block that is listed. */
-  score(): void {
-    if (this.decoded & SCORED) return;
-    this.decoded |= SCORED;
-    this.countOccurrences();
-    gatherInverses(this.base + DOCS, this.size, this.base + INVERSES);
-    const weights = f32x4.splat(this.weight);
-    for (let at = this.base, end = at + 4 * this.size; at < end; at += 16) {
-      const products = f32x4.mul(f32x4.convert_i32x4_s(v128.load(at, FREQS)), v128.load(at, INVERSES));
-      v128.store(at, f32x4.sub(weights, f32x4.div(weights, f32x4.add(f32x4.splat(1), products))), SCORES);
+  private findInBlocks(list: usize, end: usize): void {
+    this.rewind(list, end);
+    const base = this.base;
+    store<i32>(base + 4 * ABSENT, -1, FREQS);
+    for (let at = list; at < end; ) {
+      const runEnd = this.placeRun(at);
+      if (runEnd - at > FEW * ITEM) {
+        unpack(this.freqs, this.block.size, base + FREQS);
+        for (; at < runEnd; at += ITEM) store<i32>(at, load<i32>(base + 4 * load<i32>(at, FOUND), FREQS) + 1, FOUND);
+      }
+      for (; at < runEnd; at += ITEM) {
+        const index = load<i32>(at, FOUND);
+        store<i32>(at, index === ABSENT ? 0 : pick(this.freqs, this.block.size, index) + 1, FOUND);
+      }
     }
   }
 
-  private rankWords(): void {
-    this.decoded |= RANKED;
-    for (let word: usize = 0, rank: u64 = 0; word < 11; word++) {
-      store<u8>(this.base + word, rank, RANKS);
-      rank += popcnt(load<u64>(this.encoded + 8 * word, 1));
+  /** Before a pass over a list. */
+  rewind(list: usize, end: usize): void {
+    if (end > list) this.cover(list, end);
+    this.block = this.first;
+  }
+
+  /** Enters an item's block, and sets FOUND, for the run from there, to the index in the block or ABSENT. Returns its end. */
+  placeRun(at: usize): usize {
+    let doc = load<i32>(at);
+    const block = this.enter(doc);
+    const base = this.base;
+    const last = block.last;
+    if (this.isListed) {
+      const low = inline.always(pivots(base + DOCS));
+      const high = inline.always(pivots(base + DOCS + 256));
+      do {
+        const target = i32x4.splat(doc);
+        const from = 16 * inline.always(pivotsBelow(low, high, target));
+        const equal = inline.always(lanesEqual(base + DOCS + 4 * from, target));
+        store<i32>(at, select<i32>(from + ctz(equal), ABSENT, equal), FOUND);
+        at += ITEM;
+        doc = load<i32>(at);
+      } while (doc <= last);
+      return at;
     }
+    const bits = block.encoded + 1;
+    const firstBit = (block.previous + 1) & ~7;
+    for (let word: usize = 0, rank: u64 = 0; word <= usize(last - firstBit) >> 6; word++) {
+      store<u8>(base + word, rank, RANKS);
+      rank += popcnt(load<u64>(bits + 8 * word));
+    }
+    do {
+      const bit = u32(doc - firstBit);
+      // Moves the document's bit to the top, which leaves those before it below.
+      const word = load<u64>(bits + 8 * (bit >> 6)) << u64(~bit);
+      const index = i32(load<u8>(base + (bit >> 6), RANKS)) + i32(popcnt(word << 1));
+      store<i32>(at, index | i32(~i64(word) >> 63), FOUND);
+      at += ITEM;
+      doc = load<i32>(at);
+    } while (doc <= last);
+    return at;
   }
 
-  private enterList(size: i32): void {
-    for (let at = this.base + 4 * size, end = at + 64; at < end; at += 16) v128.store(at, i32x4.splat(END), DOCS);
-    this.loadedLast = this.blockLast;
-    this.bitBytes = 0;
-    this.index = 0;
-    this.decoded = LISTED;
-  }
-
-  /** Compares sixteen documents at a time. */
   @inline
-  private leapTo(doc: i32): i32 {
-    let at = this.base + 4 * this.index;
-    while (load<i32>(at, DOCS + 60) < doc) at += 64;
-    const target = i32x4.splat(doc);
-    const first = i16x8.narrow_i32x4_s(
-      i32x4.lt_s(v128.load(at, DOCS), target),
-      i32x4.lt_s(v128.load(at, DOCS + 16), target),
-    );
-    const second = i16x8.narrow_i32x4_s(
-      i32x4.lt_s(v128.load(at, DOCS + 32), target),
-      i32x4.lt_s(v128.load(at, DOCS + 48), target),
-    );
-    this.index = i32((at - this.base) >> 2) + popcnt(i8x16.bitmask(i8x16.narrow_i16x8_s(first, second)));
-    return this.index;
+  private enter(doc: i32): Block {
+    let block = this.block;
+    while (block.last < doc) block = block.next;
+    this.block = block;
+    const header = u32(load<u8>(block.encoded));
+    // A bit set answers only as far as its last document, which takes a table to know.
+    this.isListed = header < BIT_SET || block.last === OPEN_END;
+    const freqs = this.isListed ? this.listDocs(block) : block.encoded + 1 + header - BIT_SET;
+    this.freqs = this.postings.hasFreqs ? freqs : NO_FREQS;
+    return block;
   }
+
+  /** Fills DOCS, with END for what the block is short of 128. Returns where its frequencies are. */
+  private listDocs(block: Block): usize {
+    const docs = this.base + DOCS;
+    const freqs = block.size > 0 ? decodeDocs(block.encoded, block.size, block.previous, docs) : NO_FREQS;
+    for (let at = docs + 4 * block.size; at < docs + 4 * BLOCK_SIZE; at += 16) v128.store(at, i32x4.splat(END));
+    return freqs;
+  }
+}
+
+// A listed block is searched in two steps without a branch: among the last of every sixteen documents, then in those.
+
+function pivots(docs: usize): v128 {
+  return i32x4(load<i32>(docs, 60), load<i32>(docs, 124), load<i32>(docs, 188), load<i32>(docs, 252));
+}
+
+/** The last pivot is left out: in a full block without a table, the target may be beyond it. */
+function pivotsBelow(low: v128, high: v128, target: v128): i32 {
+  const lanes = i8x16.bitmask(i16x8.narrow_i32x4_s(i32x4.lt_s(low, target), i32x4.lt_s(high, target)));
+  return popcnt(lanes & 0x1555);
+}
+
+/** A bit for each of sixteen documents. */
+function lanesEqual(docs: usize, target: v128): i32 {
+  const first = i16x8.narrow_i32x4_s(i32x4.eq(v128.load(docs), target), i32x4.eq(v128.load(docs, 16), target));
+  const second = i16x8.narrow_i32x4_s(i32x4.eq(v128.load(docs, 32), target), i32x4.eq(v128.load(docs, 48), target));
+  return i8x16.bitmask(i8x16.narrow_i16x8_s(first, second));
 }

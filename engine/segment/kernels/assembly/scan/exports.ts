@@ -1,4 +1,6 @@
+export { lookUp } from './dictionary';
 export { count, scan } from './matches';
 export { inverses } from './norms';
-export { addTerm, attach, begin, holdDocument, ROOM } from './query';
+export { openFile } from './pages';
+export { addTerm, attach, begin, heads, holdDocument, ROOM, useMap } from './query';
 export { countByWindows } from './windows';

@@ -4,8 +4,11 @@ import { loadPage } from './host';
 
 export const PAGE_SHIFT: u32 = 12;
 export const PAGE_BYTES: u32 = 1 << PAGE_SHIFT;
-const HINTS: u32 = 2048;
-export const PAGES_ROOM: u32 = PAGE_BYTES + 4 * HINTS + 16;
+/** A hint is a slot in which this thread has found a page, and the slot's frame, which never changes. */
+const HINTS: u32 = 1 << 17;
+const HINT_FRAME: u32 = 4;
+const HINTS_ROOM: u32 = 8 * HINTS;
+export const PAGES_ROOM: u32 = PAGE_BYTES + HINTS_ROOM + 64;
 
 // Offsets in bytes: within the header, and within a slot.
 const SET_COUNT: u32 = 8;
@@ -21,7 +24,7 @@ const SET_BYTES: u32 = 8 * SLOT_BYTES;
 let cache: usize = 0;
 let frames: usize = 0;
 let needsFence = false;
-/** Where a page that was missing is served from, and the slots in which this thread has found pages. */
+/** Where a page that was missing is served from. */
 let fresh: usize = 0;
 let hints: usize = 0;
 
@@ -36,7 +39,6 @@ export function attachCache(address: usize, room: usize, fences: bool): void {
   needsFence = fences;
   fresh = room;
   hints = room + PAGE_BYTES;
-  for (let hint: u32 = 0; hint < HINTS; hint++) store<usize>(hints + 4 * hint, address + HEADER_BYTES);
 }
 
 export function openFile(keyHigh: u32, keyLow: u32): void {
@@ -45,20 +47,22 @@ export function openFile(keyHigh: u32, keyLow: u32): void {
 
 /** Where the page is. What is read there counts only if `isIntact` holds afterwards. */
 export function enter(page: u32): usize {
-  const hint = hints + 4 * ((u32(key) + page) & (HINTS - 1));
+  const hint = hintOf(page);
   let slot = load<usize>(hint);
-  if (!inline.always(claim(slot, page))) {
+  if (slot === 0 || !inline.always(claim(slot, page))) {
     slot = search(page);
     if (slot === 0) return fresh;
     store<usize>(hint, slot);
+    store<usize>(hint, frames + ((load<u32>(slot, FRAME) - 1) << PAGE_SHIFT), HINT_FRAME);
   }
   const now = load<u32>(cache, CLOCK);
   if (load<u32>(slot, LAST_USE) !== now) store<u32>(slot, now, LAST_USE);
-  return frames + ((load<u32>(slot, FRAME) - 1) << PAGE_SHIFT);
+  // From the hint, so that the page can be read while its slot is still on the way from memory.
+  return load<usize>(hint, HINT_FRAME);
 }
 
 export function isIntact(): bool {
-  if (needsFence) atomic.store<u32>(hints + 4 * HINTS, 0);
+  if (needsFence) atomic.store<u32>(hints + HINTS_ROOM, 0);
   return entered === 0 || atomic.load<u32>(entered) === enteredVersion;
 }
 
@@ -71,6 +75,23 @@ export function read(address: u64, length: u32, target: usize): void {
     for (let at: u32 = 0; at < count; at += 16) v128.store(target + done + at, v128.load(source + at));
     if (inline.always(isIntact())) done += count;
   }
+}
+
+/**
+ * Has the processor bring a range into its cache, as far as the hints know where it is. WebAssembly has no prefetch, so
+ * this reads a byte of each line. Nothing waits for those, so many are on their way at once.
+ */
+export function touch(address: u64, length: u32): void {
+  let sum: u32 = 0;
+  for (let at = address & ~63, end = address + length; at < end; at += 64) {
+    const hint = hintOf(u32(at >> PAGE_SHIFT));
+    sum += load<u32>(load<usize>(hint)) + load<u8>(load<usize>(hint, HINT_FRAME) + (u32(at) & (PAGE_BYTES - 1)));
+  }
+  store<u32>(hints + HINTS_ROOM, sum, 4);
+}
+
+function hintOf(page: u32): usize {
+  return hints + 8 * ((u32(key) + page) & (HINTS - 1));
 }
 
 function claim(slot: usize, page: u32): bool {

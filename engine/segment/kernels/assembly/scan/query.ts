@@ -1,45 +1,65 @@
-// The terms of the scan at hand, and this thread's room for them in the shared memory:
+// The scan at hand, and this thread's room for it in the shared memory, most of which is never touched:
 //
-//     pages | inverses | candidates | windows | terms | heads
+//     pages | inverses | lists | windows | terms | their sweeps | the blocks that each has fetched | heads
 
-import { openNorms, placeInverses } from './norms';
-import { attachCache, openFile, PAGES_ROOM } from './pages';
-import { TERM_ROOM, Term } from './term';
+import { FETCHED_ROOM } from './blocks';
+import { LISTS_ROOM, placeLists } from './lists';
+import { INVERSES_ROOM, openNorms, placeInverses } from './norms';
+import { attachCache, PAGES_ROOM } from './pages';
+import { POSITIONS_ROOM, Positions } from './positions';
+import { Postings } from './postings';
+import { SWEEP_ROOM, Sweep } from './sweep';
 
-const MAX_TERMS: i32 = 8;
+export const MAX_TERMS: i32 = 32;
+const WINDOWS_ROOM: u32 = 384 << 10;
 const HEADS_ROOM: u32 = 4 << 20;
-/** Two windows of bits, each with room on either side for the rest of a block. */
-export const WINDOW_DOCS: i32 = 1 << 16;
-export const WINDOW_MARGIN: u32 = 128;
-export const WINDOW_ROOM: u32 = (WINDOW_DOCS >> 3) + 2 * WINDOW_MARGIN;
-/** A block's documents that are still in the running, at 16 bytes each. */
-const CANDIDATES_ROOM: u32 = 16 * (128 + 1);
-const INVERSES_ROOM: u32 = 4 * 256;
 export const ROOM: u32 =
-  PAGES_ROOM + INVERSES_ROOM + CANDIDATES_ROOM + 2 * WINDOW_ROOM + MAX_TERMS * TERM_ROOM + HEADS_ROOM + 64;
+  PAGES_ROOM +
+  INVERSES_ROOM +
+  LISTS_ROOM +
+  WINDOWS_ROOM +
+  MAX_TERMS * (POSITIONS_ROOM + SWEEP_ROOM + FETCHED_ROOM) +
+  HEADS_ROOM +
+  64;
 
-export let candidates: usize = 0;
+@unmanaged
+export class Term extends Positions {
+  /** How far after the lead it stands in a phrase. */
+  distance: i32;
+  /** The most that it scores in the range at hand, and that it and the terms after it do. */
+  bound: f32;
+  boundOnwards: f64;
+}
+
 export let windows: usize = 0;
+/** Between scans, a look-up in the dictionary uses this room. */
+export let heads: usize = 0;
 export let termCount = 0;
+export let docCount = 0;
 /** Whether the host has to be asked which matches count. */
 export let hasRejects = false;
 let terms: usize = 0;
+let sweeps: usize = 0;
+let fetched: usize = 0;
 let nextHead: usize = 0;
 
 export function attach(cache: usize, room: usize, fences: bool): void {
   attachCache(cache, room, fences);
   placeInverses(room + PAGES_ROOM);
-  candidates = room + PAGES_ROOM + INVERSES_ROOM;
-  windows = candidates + CANDIDATES_ROOM;
-  terms = windows + 2 * WINDOW_ROOM;
+  placeLists(room + PAGES_ROOM + INVERSES_ROOM);
+  windows = room + PAGES_ROOM + INVERSES_ROOM + LISTS_ROOM;
+  terms = windows + WINDOWS_ROOM;
+  sweeps = terms + MAX_TERMS * POSITIONS_ROOM;
+  fetched = sweeps + MAX_TERMS * SWEEP_ROOM;
+  heads = fetched + MAX_TERMS * FETCHED_ROOM;
 }
 
-export function begin(keyHigh: u32, keyLow: u32, normsAddress: f64, rejects: bool): void {
-  openFile(keyHigh, keyLow);
+export function begin(segmentDocCount: i32, normsAddress: f64, rejects: bool): void {
   openNorms(normsAddress);
+  docCount = segmentDocCount;
   hasRejects = rejects;
   termCount = 0;
-  nextHead = terms + MAX_TERMS * TERM_ROOM;
+  nextHead = heads;
 }
 
 export function addTerm(
@@ -49,21 +69,31 @@ export function addTerm(
   docFreq: i32,
   hasFreqs: bool,
   weight: f32,
-  shift: i32,
+  distance: i32,
 ): void {
-  const term = termAt(termCount++);
-  term.weight = weight;
-  term.shift = shift;
-  term.summedBlock = -1;
-  term.start(nextHead, u64(address), u64(length), headLength, docFreq, hasFreqs);
-  nextHead += headLength;
+  const postings = changetype<Postings>(nextHead);
+  postings.hasFreqs = hasFreqs;
+  postings.weight = weight;
+  nextHead = postings.open(u64(address), u64(length), headLength, docFreq);
+  termAt(termCount).openBlocks(postings, fetched + termCount * FETCHED_ROOM);
+  termAt(termCount).distance = distance;
+  sweepAt(termCount++).openSweep(postings);
 }
 
 /** For the term just added, if it has one document. */
 export function holdDocument(doc: i32, freq: i32): void {
-  termAt(termCount - 1).hold(doc, freq);
+  termAt(termCount - 1).postings.hold(doc, freq);
+}
+
+/** For the term just added, if it has a frequency map. */
+export function useMap(address: f64): void {
+  termAt(termCount - 1).postings.map = u64(address);
 }
 
 export function termAt(at: i32): Term {
-  return changetype<Term>(terms + at * TERM_ROOM);
+  return changetype<Term>(terms + at * POSITIONS_ROOM);
+}
+
+export function sweepAt(at: i32): Sweep {
+  return changetype<Sweep>(sweeps + at * SWEEP_ROOM);
 }
