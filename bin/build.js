@@ -9,9 +9,7 @@ const root = dirname(import.meta.dirname);
 const dist = join(root, 'dist');
 
 /** The packages that every start needs. Any other is loaded from node_modules when it is first used. */
-const BUNDLED = ['commander', 'fastify', 'pino', 're2js'];
-/** Parts of fastify that Sherd never calls. */
-const UNUSED = ['@fastify/ajv-compiler', '@fastify/fast-json-stringify-compiler', 'light-my-request'];
+const BUNDLED = ['commander', 'find-my-way', 'pino', 're2js'];
 
 const programs = new Set([join(root, 'cli/main.ts')]);
 const packages = new Set();
@@ -20,7 +18,7 @@ const nameOf = (program) => basename(program, '.ts');
 const isOurs = (path) => !relative(root, path).includes('node_modules');
 
 function isExternal(specifier, importer) {
-  if (isBuiltin(specifier) || UNUSED.includes(specifier)) return true;
+  if (isBuiltin(specifier)) return true;
   return /^[@\w]/.test(specifier) && importer !== undefined && isOurs(importer) && !BUNDLED.includes(specifier);
 }
 

@@ -70,10 +70,10 @@ export async function startNode(options: NodeOptions): Promise<RunningNode> {
   const stamp = readNodeStamp(disk, dataDirectory, newId);
   const pool = parts.adopt(createThreadPool({ nodeId: stamp.nodeId, clock, logger, memoryBytes }), (it) => it.close());
   const { transport, connect } = parts.adopt(await options.network(stamp), (network) => network.close());
-  const httpOptions = { ...options.http, maxHeldBytes: memoryBytes / 10 };
-  const http = parts.adopt(await HttpServer.listen(httpOptions, routes), (server) => server.close(0));
+  const http = new HttpServer({ ...options.http, maxHeldBytes: memoryBytes / 10 }, routes);
+  const listener = parts.adopt(http.listener, (it) => it.close(0));
 
-  const node = describeNode(options, transport, http.port);
+  const node = describeNode(options, transport, await listener.listen(options.http));
   const report = (): NodeReport => ({ copies: shards.storedCopies(), disk: disk.usage(dataDirectory) });
   const cluster = new ClusterClient({ node, clusterName, stamp, connect, report, clock, logger });
   parts.defer(() => cluster.stop());
@@ -107,11 +107,11 @@ export async function startNode(options: NodeOptions): Promise<RunningNode> {
   await cluster.start();
   await cluster.waitFor((state) => !isOpeningPrimaries(state, node), { timeout: OPENING_GRACE });
   http.serve(context);
-  parts.defer(() => http.close(STOP_GRACE));
+  parts.defer(() => listener.close(STOP_GRACE));
 
   const running = parts.move();
   const url = `${options.http.certificate ? 'https' : 'http'}://${node.httpAddress}`;
-  return { context, url, turnAway: () => http.turnAway(), stop: () => running.disposeAsync() };
+  return { context, url, turnAway: () => listener.turnAway(), stop: () => running.disposeAsync() };
 }
 
 function describeNode(options: NodeOptions, transport: Transport, httpPort: number): ClusterNode {

@@ -4,7 +4,7 @@ import { RestRequest } from './rest-request.ts';
 
 /** Without an index, the operation asks nothing of its node. */
 function analyze(body) {
-  const parts = { method: 'POST', path: '/_analyze', pathParameters: {}, query: new Map(), headers: {} };
+  const parts = { method: 'POST', path: '/_analyze', pathParameters: {}, query: new Map(), headers: new Map() };
   return analyzeRoutes[0].parse(new RestRequest({ ...parts, body: Buffer.from(JSON.stringify(body)) }))();
 }
 

@@ -12,7 +12,7 @@ export interface RequestParts {
   readonly path: string;
   readonly pathParameters: Readonly<Record<string, string | undefined>>;
   readonly query: ReadonlyMap<string, string>;
-  readonly headers: Readonly<Record<string, string | string[] | undefined>>;
+  readonly headers: ReadonlyMap<string, string>;
   readonly body: Buffer;
   /** Absent where the node asks for no credentials. */
   readonly caller?: Caller;
@@ -59,7 +59,7 @@ export class RestRequest {
   }
 
   header(name: string): string | undefined {
-    return this.#parts.headers[name]?.toString();
+    return this.#parts.headers.get(name);
   }
 
   string(name: string): string | undefined {

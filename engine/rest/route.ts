@@ -1,5 +1,6 @@
 import type { JsonOutput } from '../base/json.ts';
 import type { NodeContext } from '../coordinator/node-context.ts';
+import type { ResponseHeaders } from './http/wire/response.ts';
 import type { RestRequest } from './rest-request.ts';
 
 export type Method = 'GET' | 'HEAD' | 'POST' | 'PUT' | 'DELETE';
@@ -12,7 +13,7 @@ export class RestReply {
   readonly jsonPieces: readonly Buffer[] | undefined;
   readonly text: string | undefined;
   /** They replace the usual ones. */
-  readonly headers: Readonly<Record<string, string>> | undefined;
+  readonly headers: ResponseHeaders | undefined;
 
   constructor(status: number, { json, jsonPieces, text, headers }: Partial<Omit<RestReply, 'status'>> = {}) {
     this.status = status;

@@ -4,9 +4,10 @@ import { SherdError } from '../../base/errors.ts';
 const SMALL_BYTES = 64 * 1024;
 
 /** One request's part of the budget. */
-export interface BodyShare extends Disposable {
+export interface BodyShare {
   /** Throws 429 if there is no room for a body of this size. */
   growTo(bytes: number): void;
+  release(): void;
 }
 
 /** Bounds the bodies of the requests under way. One that is alone is let in whatever its size, or it never would be. */
@@ -32,7 +33,7 @@ export class BodyBudget {
         this.#heldBytes = others + bytes;
         own = bytes;
       },
-      [Symbol.dispose]: () => {
+      release: () => {
         this.#heldBytes -= own;
         own = 0;
       },

@@ -1,12 +1,13 @@
 import { Readable } from 'node:stream';
 import { promisify } from 'node:util';
 import { createGzip, gzip } from 'node:zlib';
-import type { FastifyReply } from 'fastify';
 import { stringifyJson } from '../../base/json.ts';
 import type { RestRequest } from '../rest-request.ts';
 import { type Outcome, RestReply } from '../route.ts';
 import { filterPaths } from './filter-path.ts';
 import { prettyJson } from './pretty.ts';
+import type { Exchange } from './wire/exchange.ts';
+import type { Response } from './wire/response.ts';
 
 /** The parameters that every route takes. */
 export interface ReplyStyle {
@@ -17,8 +18,8 @@ export interface ReplyStyle {
 
 /** Below this, compressing costs more time than it saves. */
 const SMALLEST_COMPRESSED_REPLY = 1024;
-const SMALLEST_STREAMED_REPLY = 256 * 1024;
-const compress = promisify(gzip);
+const COMPRESSION = { level: 3 };
+const gzipText = promisify(gzip);
 
 export function readReplyStyle(request: RestRequest): ReplyStyle {
   // Routes that report sizes and times read `human` themselves; the others have nothing for it to change.
@@ -30,49 +31,49 @@ export function readReplyStyle(request: RestRequest): ReplyStyle {
   };
 }
 
-export async function writeReply(
-  reply: FastifyReply,
+/** Only compression makes it wait. */
+export function writeReply(
+  exchange: Exchange,
   outcome: Outcome,
   style: ReplyStyle,
   warnings: readonly string[],
-): Promise<void> {
-  const { status, json, jsonPieces, text } =
-    outcome instanceof RestReply ? outcome : new RestReply(200, { json: outcome });
-  const { headers, method } = reply.request;
-  reply.code(status).header('x-elastic-product', 'Elasticsearch');
-  if (headers['x-opaque-id']) reply.header('x-opaque-id', headers['x-opaque-id']);
-  if (warnings.length > 0) reply.header('warning', [...new Set(warnings)].map(warningHeader));
-
+): void | Promise<void> {
+  const reply = outcome instanceof RestReply ? outcome : new RestReply(200, { json: outcome });
+  const { status, json, jsonPieces } = reply;
+  const { method, headers: asked } = exchange.head;
   const isJson = json !== undefined || jsonPieces !== undefined;
-  reply.header('content-type', isJson ? jsonType(headers.accept) : 'text/plain; charset=UTF-8');
-  if (outcome instanceof RestReply && outcome.headers) reply.headers(outcome.headers);
-  if (jsonPieces && !style.filterPath?.length && !style.pretty) return sendPieces(reply, jsonPieces);
+  const headers: Record<string, string | readonly string[]> = {
+    'x-elastic-product': 'Elasticsearch',
+    'content-type': isJson ? jsonType(asked.get('accept')) : 'text/plain; charset=UTF-8',
+  };
+  const opaqueId = asked.get('x-opaque-id');
+  if (opaqueId) headers['x-opaque-id'] = opaqueId;
+  if (warnings.length > 0) headers.warning = [...new Set(warnings)].map(warningHeader);
+  if (reply.headers) Object.assign(headers, reply.headers);
 
-  let body = text ?? '';
-  if (isJson) {
-    body = jsonPieces ? Buffer.concat(jsonPieces).toString() : stringifyJson(json ?? null);
-    if (style.filterPath?.length) body = filterPaths(body, style.filterPath);
-    if (style.pretty) body = prettyJson(body);
+  const body = isJson ? jsonBody(reply, style) : (reply.text ?? '');
+  if (method === 'HEAD' || !acceptsGzip(asked.get('accept-encoding')) || sizeOf(body) < SMALLEST_COMPRESSED_REPLY) {
+    return exchange.respond({ status, headers, body });
   }
-  if (method === 'HEAD') {
-    reply.header('content-length', Buffer.byteLength(body)).send();
-  } else if (body.length >= SMALLEST_COMPRESSED_REPLY && acceptsGzip(headers['accept-encoding'])) {
-    reply.header('content-encoding', 'gzip').send(await compress(body, { level: 3 }));
-  } else {
-    reply.send(body);
-  }
+  headers['content-encoding'] = 'gzip';
+  return compress(body).then((compressed) => exchange.respond({ status, headers, body: compressed }));
 }
 
-/** Streams them, since joining a hundred megabytes would hold the main thread. */
-function sendPieces(reply: FastifyReply, pieces: readonly Buffer[]): void {
-  const length = pieces.reduce((sum, piece) => sum + piece.length, 0);
-  if (length < SMALLEST_COMPRESSED_REPLY || !acceptsGzip(reply.request.headers['accept-encoding'])) {
-    reply
-      .header('content-length', length)
-      .send(length < SMALLEST_STREAMED_REPLY ? Buffer.concat(pieces) : Readable.from(pieces));
-  } else {
-    reply.header('content-encoding', 'gzip').send(Readable.from(pieces).pipe(createGzip({ level: 3 })));
-  }
+/** Pieces stay apart where they can, since joining a hundred megabytes would hold the main thread. */
+function jsonBody({ json, jsonPieces }: RestReply, { filterPath, pretty }: ReplyStyle): Response['body'] {
+  if (jsonPieces && !filterPath?.length && !pretty) return jsonPieces;
+  const whole = jsonPieces ? Buffer.concat(jsonPieces).toString() : stringifyJson(json ?? null);
+  const filtered = filterPath?.length ? filterPaths(whole, filterPath) : whole;
+  return pretty ? prettyJson(filtered) : filtered;
+}
+
+function sizeOf(body: Response['body']): number {
+  return typeof body === 'string' ? body.length : body.reduce((sum, piece) => sum + piece.length, 0);
+}
+
+async function compress(body: Response['body']): Promise<Buffer[]> {
+  if (typeof body === 'string') return [await gzipText(body, COMPRESSION)];
+  return Readable.from(body).pipe(createGzip(COMPRESSION)).toArray();
 }
 
 /** The official clients ask for a versioned media type, and expect it back. */
@@ -81,8 +82,8 @@ function jsonType(accept: string | undefined): string {
   return version ? `application/vnd.elasticsearch+json;compatible-with=${version}` : 'application/json';
 }
 
-function acceptsGzip(accepted: string | string[] | undefined): boolean {
-  return accepted !== undefined && /\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))/.test(String(accepted));
+function acceptsGzip(accepted: string | undefined): boolean {
+  return accepted !== undefined && /\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))/.test(accepted);
 }
 
 /** A warning may quote a user's names, so all but printable ASCII is percent-encoded. */

@@ -1,9 +1,10 @@
-import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
 import { promisify } from 'node:util';
 import { gunzip, inflate } from 'node:zlib';
 import { illegalArgument, reasonOf, SherdError } from '../../base/errors.ts';
 import { formatBytes } from '../../base/units.ts';
 import type { BodyShare } from './body-budget.ts';
+import type { Exchange } from './wire/exchange.ts';
+import type { RequestHead } from './wire/request-head.ts';
 
 export const MAX_BODY_BYTES = 100 * 2 ** 20;
 
@@ -17,16 +18,14 @@ const DECOMPRESSORS = new Map([
 ]);
 
 /** The body, decompressed and without a byte-order mark. */
-export async function readBody(message: IncomingMessage, share: BodyShare): Promise<Buffer> {
-  const { headers } = message;
-  const hasBody = headers['transfer-encoding'] !== undefined || Number(headers['content-length']) > 0;
-  checkContentType(message.method, headers, hasBody);
-  if (!hasBody) return NO_BODY;
-  const length = Number(headers['content-length'] ?? 0);
-  if (length > MAX_BODY_BYTES) throw tooLong();
-  share.growTo(length);
-  const received = await receive(message, length, share);
-  const encoding = headers['content-encoding']?.toLowerCase() ?? 'identity';
+export async function readBody(exchange: Exchange, share: BodyShare): Promise<Buffer> {
+  const { bodyLength, headers } = exchange.head;
+  checkContentType(exchange.head);
+  if (bodyLength === 0) return NO_BODY;
+  const collected = new CollectedBody(bodyLength === 'chunked' ? 0 : bodyLength, share);
+  await exchange.receive((piece) => collected.add(piece));
+  const received = collected.bytes();
+  const encoding = headers.get('content-encoding')?.toLowerCase() ?? 'identity';
   const body = encoding === 'identity' ? received : await decompress(received, encoding);
   share.growTo(body.length);
   return body[0] === BYTE_ORDER_MARK[0] && BYTE_ORDER_MARK.equals(body.subarray(0, 3)) ? body.subarray(3) : body;
@@ -36,42 +35,56 @@ export async function readBody(message: IncomingMessage, share: BodyShare): Prom
  * `curl -d` labels JSON as a form, and that is accepted. A browser lets any page post a form to any address, but asks
  * the server first before it sends JSON; so from a browser, a POST counts only if it is labelled as JSON.
  */
-function checkContentType(method: string | undefined, headers: IncomingHttpHeaders, hasBody: boolean): void {
-  const type = headers['content-type'] ?? '';
+function checkContentType({ method, headers, bodyLength }: RequestHead): void {
+  const type = headers.get('content-type') ?? '';
   if (JSON_TYPE.test(type)) return;
-  const fromBrowser = headers.origin !== undefined || headers['sec-fetch-site'] !== undefined;
+  const hasBody = bodyLength !== 0;
+  const fromBrowser = headers.has('origin') || headers.has('sec-fetch-site');
   if (fromBrowser && (hasBody || method === 'POST')) {
     throw unsupportedType(type, 'a request from a browser must be labelled application/json');
   }
   if (hasBody && OTHER_ENCODED_TYPE.test(type)) throw unsupportedType(type, 'bodies must be JSON');
 }
 
-/** A `length` of 0 is unknown. Where it is known, each chunk is put in its place as it comes. */
-function receive(message: IncomingMessage, length: number, share: BodyShare): Promise<Buffer> {
-  return new Promise((resolve, reject) => {
-    const chunks: Buffer[] = [];
-    let size = 0;
-    const take = (chunk: Buffer): void => {
-      if (chunk.length < length) {
-        chunks[0] ??= Buffer.allocUnsafe(length);
-        chunks[0].set(chunk, size);
-      } else {
-        chunks.push(chunk);
-      }
-      size += chunk.length;
-      try {
-        if (size > MAX_BODY_BYTES) throw tooLong();
-        share.growTo(size);
-      } catch (error) {
-        message.off('data', take);
-        chunks.length = 0;
-        reject(error);
-      }
-    };
-    message.on('data', take);
-    message.on('end', () => resolve(chunks.length === 1 ? chunks[0] : Buffer.concat(chunks)));
-    message.on('error', (cause) => reject(illegalArgument('the request body was cut short', { cause })));
-  });
+/** Each piece is put in its place as it comes. Where the `length` is 0, which is unknown, the room doubles as needed. */
+class CollectedBody {
+  readonly #length: number;
+  readonly #share: BodyShare;
+  #room: Buffer = NO_BODY;
+  #size = 0;
+
+  constructor(length: number, share: BodyShare) {
+    this.#length = length;
+    this.#share = share;
+    this.#admit(length);
+  }
+
+  add(piece: Buffer): void {
+    const size = this.#size + piece.length;
+    this.#admit(size);
+    if (piece.length === this.#length) {
+      this.#room = piece;
+    } else {
+      if (size > this.#room.length) this.#grow(this.#length || Math.min(2 * size, MAX_BODY_BYTES));
+      this.#room.set(piece, this.#size);
+    }
+    this.#size = size;
+  }
+
+  bytes(): Buffer {
+    return this.#size === this.#room.length ? this.#room : this.#room.subarray(0, this.#size);
+  }
+
+  #admit(size: number): void {
+    if (size > MAX_BODY_BYTES) throw tooLong();
+    this.#share.growTo(size);
+  }
+
+  #grow(capacity: number): void {
+    const larger = Buffer.allocUnsafe(capacity);
+    larger.set(this.bytes());
+    this.#room = larger;
+  }
 }
 
 async function decompress(body: Buffer, encoding: string): Promise<Buffer> {

@@ -5,6 +5,7 @@ import type { RequestParts } from '../rest-request.ts';
 
 const SEARCH_PATH =
   /\/_(search|msearch|count|async_search|explain|validate|rank_eval|delete_by_query|update_by_query)\b/;
+const ALL_FIELD = Buffer.from('_all');
 const DEFINITION_PATH = /^\/([^/_][^/]*|_template\/[^/]+|[^/]+\/_settings)\/?$/;
 
 export function mayBeOldForm(refusal: unknown): boolean {
@@ -16,8 +17,7 @@ export function mayBeMisread({ method, path, query, body }: RequestParts): boole
   if (method === 'PUT' && DEFINITION_PATH.test(path)) return body.includes('default_index');
   if (!SEARCH_PATH.test(path)) return false;
   return (
-    body.includes('"_all') ||
-    body.includes('_all:') ||
+    (body.includes(ALL_FIELD) && (body.includes('"_all') || body.includes('_all:'))) ||
     query.get('df') === '_all' ||
     (query.get('q')?.includes('_all:') ?? false)
   );
