@@ -8,13 +8,15 @@ export function isFailure({ status, body }: Reply): boolean {
   return status !== 200 || body._shards.failed > 0;
 }
 
-/** The same request, in a form that keeps OpenSearch from two shortcuts by which it contradicts itself. */
+/**
+ * The same request, in a form that makes OpenSearch visit every match. Otherwise it loses hits when it skips by a nested
+ * or many-valued sort field, and it leaves a text without terms out of the total of `exists`, though not out of the hits.
+ */
 export function withoutShortcuts(request) {
   const body = { ...request.body };
-  // It loses hits when it skips by a nested or many-valued field, so it is made to visit every match of a sort.
   if (body.sort) body.track_total_hits = true;
-  // It finds a text without terms, but leaves it out of a total that it takes from the index's statistics.
-  if (/exists|:\*/.test(JSON.stringify(body.query))) body.post_filter ??= { match_all: {} };
+  // With a post filter, it does not take the total from the index's statistics.
+  if (body.sort || /exists|:\*/.test(JSON.stringify(body.query))) body.post_filter ??= { match_all: {} };
   return { ...request, body };
 }
 

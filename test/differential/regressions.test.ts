@@ -85,6 +85,14 @@ test('a quoted phrase in a most_fields query string adds up its fields', async (
   expect(await score('most_fields')).toBeCloseTo(2 * (await score('best_fields')), 5);
 });
 
+test('a quoted phrase in a simple query string takes the best of its fields, though words add theirs up', async () => {
+  await sherd.load('simple', [{ a: 'fox', b: 'fox' }]);
+  const score = async (query) =>
+    (await sherd.post('/simple/_search', { query: { simple_query_string: { query, fields: ['a', 'b'] } } })).hits
+      .max_score;
+  expect(await score('fox')).toBeCloseTo(2 * (await score('"fox"')), 5);
+});
+
 const ALL = { match_all: {} };
 const named = (_name, query = { exists: { field: 'tag' } }) => ({ constant_score: { filter: query, _name } });
 const namesOfFirst = async (body) => (await search(body)).hits.hits[0].matched_queries?.toSorted() ?? [];

@@ -108,10 +108,11 @@ const BUCKETS: Record<string, Generator> = {
   },
   missing: (dice, schema) => ({ field: schema.pick(dice, 'keyword', 'number', 'date').name }),
   geo_distance: distanceRings,
-  auto_date_histogram(dice, schema) {
+  auto_date_histogram(dice, schema, isTopLevel) {
     // How often the peer counts a document with several dates in one bucket depends on when it widened its buckets.
     const { name, multiValued } = schema.pick(dice, 'date');
-    return { field: multiValued ? SERIAL : name, buckets: dice.option(1, 4, 30) };
+    // Within another bucket, it widens a lone one more than it does for the same documents on their own.
+    return { field: multiValued ? SERIAL : name, buckets: dice.option(isTopLevel ? 1 : 3, 4, 30) };
   },
 };
 

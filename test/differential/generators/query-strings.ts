@@ -50,5 +50,6 @@ export function luceneSyntax(dice: Dice, schema: Schema, depth = 2): string {
 /** Any text is valid here, so operators are scattered without regard for sense. */
 export function simpleSyntax(dice: Dice): string {
   const operators = ['+', '|', '-', '(', ')', '"', '* ', '~1 ', ' + ', ' | ', ' -', '\\'];
-  return dice.several(1, 7, () => word(dice) + (dice.chance(0.5) ? ' ' : dice.pick(operators))).join('');
+  const operand = () => (dice.chance(0.1) ? `"${words(dice, 1, 2)}"${dice.option('~2') ?? ''}` : word(dice));
+  return dice.several(1, 7, () => operand() + (dice.chance(0.5) ? ' ' : dice.pick(operators))).join('');
 }

@@ -46,6 +46,8 @@ export interface SyntaxOptions {
   readonly quoteAnalyzer?: string;
   readonly quoteFieldSuffix?: string;
   readonly phraseSlop?: number;
+  /** By default, a quoted phrase combines its fields as words do. */
+  readonly phraseTieBreaker?: number;
   readonly synonymPhrases?: boolean;
   readonly lenient?: boolean;
   readonly analyzeWildcard?: boolean;
@@ -89,7 +91,6 @@ export class SyntaxLeaves {
 
   constructor(options: SyntaxOptions & { readonly type: string }, scope: QueryScope) {
     const { type, operator, synonymPhrases, phraseSlop: slop } = options;
-    // A quoted phrase combines its fields as the query's type says, and not as the `phrase` type would.
     const tieBreaker = tieBreakerOf(options.strategy, options);
     this.#options = options;
     this.#scope = scope;
@@ -112,7 +113,8 @@ export class SyntaxLeaves {
   }
 
   phrase(name: FieldName, text: string, slop = this.#options.phraseSlop): Plan | undefined {
-    const search = { text, analyzer: this.#quoteAnalyzer, options: { ...this.#textOptions, slop } };
+    const tieBreaker = this.#options.phraseTieBreaker ?? this.#textOptions.tieBreaker;
+    const search = { text, analyzer: this.#quoteAnalyzer, options: { ...this.#textOptions, slop, tieBreaker } };
     return multiFieldTextPlan(this.#fields(name, this.#options.quoteFieldSuffix), 'phrase', search, this.#scope);
   }
 

@@ -14,6 +14,7 @@ export const simpleQueryStringQuery: QueryType<SimpleQueryStringQuery> = {
     return {
       type: 'simple_query_string',
       strategy: 'most_fields',
+      phraseTieBreaker: 0,
       features: (reader.string('flags') || 'ALL').toUpperCase().split('|').flatMap(featuresOf),
       ...readSyntaxOptions(reader),
       ...finishQuery(reader),
