@@ -1,4 +1,4 @@
-import type { Leases, ShardCopy } from '../shard/copy.ts';
+import type { Leases, LoggedBatch, ShardCopy } from '../shard/copy.ts';
 import { Conditions } from './conditions.ts';
 import { appendToReplica } from './replica-actions.ts';
 import type { ReplicaLine } from './replica-line.ts';
@@ -20,6 +20,9 @@ export class LogShipper {
   readonly #onProgress: () => void;
   #wantedRound = 0;
   #round = 0;
+  /** The end of the log, as far as it has come since the last shipment left and fits in the next. */
+  #fresh: LoggedBatch[] = [];
+  #freshBytes = 0;
 
   constructor(copy: ShardCopy, line: ReplicaLine, heldSeqNo: number, onProgress: () => void) {
     this.#copy = copy;
@@ -32,6 +35,14 @@ export class LogShipper {
   /** A shipment that leaves from now on confirms this round. */
   beginRound(round: number): void {
     this.#round = round;
+  }
+
+  /** Ships a batch that has just been logged, if possible without reading it back. */
+  add(batch: LoggedBatch): void {
+    this.#fresh.push(batch);
+    this.#freshBytes += batch.bytes.length;
+    if (this.#fresh.length > 1 && this.#freshBytes > SHIPMENT_BYTES) this.#takeFresh();
+    this.wake();
   }
 
   /** Ships whatever is new. With `round`, it ships even if nothing is, unless that round has been confirmed. */
@@ -55,7 +66,9 @@ export class LogShipper {
     for (let serial = 1; ; serial++) {
       await this.#conditions.until(isDue);
       const [round, leases] = [this.#round, copy.leases];
-      const batches = copy.readLog(this.heldSeqNo + 1, SHIPMENT_BYTES);
+      const fresh = this.#takeFresh();
+      const next = this.heldSeqNo + 1;
+      const batches = fresh[0]?.firstSeqNo === next ? fresh : copy.readLog(next, SHIPMENT_BYTES);
       await this.#line.call(appendToReplica, {
         batches,
         serial,
@@ -67,5 +80,10 @@ export class LogShipper {
       this.#conditions.check();
       this.#onProgress();
     }
+  }
+
+  #takeFresh(): LoggedBatch[] {
+    this.#freshBytes = 0;
+    return this.#fresh.splice(0);
   }
 }

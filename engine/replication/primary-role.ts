@@ -228,7 +228,7 @@ export class PrimaryRole {
     const group = this.#group;
     const { node, shardId } = this.#leader;
     return {
-      logged: () => group.shipLog(),
+      logged: (batch) => group.shipBatch(batch),
       awaitHeld: (seqNo) => group.awaitHeld(seqNo),
       published: (manifest) => group.awaitShown(manifest),
       copyMerged: (files) => group.copyMerged(files),

@@ -2,6 +2,7 @@ import { sleep } from '../base/clock.ts';
 import { isError, reasonOf } from '../base/errors.ts';
 import { type AssignedCopy, isAssigned } from '../cluster/routing.ts';
 import type { Shard } from '../cluster/shard-changes.ts';
+import type { LoggedBatch } from '../shard/copy.ts';
 import type { FileInfo, Manifest } from '../shard/manifest.ts';
 import { Conditions } from './conditions.ts';
 import { Follower, type Leadership } from './follower.ts';
@@ -62,6 +63,10 @@ export class ReplicationGroup {
     this.#round++;
     for (const { log } of this.#followers.values()) log.beginRound(this.#round);
     return this.#round;
+  }
+
+  shipBatch(batch: LoggedBatch): void {
+    for (const { log } of this.#followers.values()) log.add(batch);
   }
 
   shipLog(round?: number): void {

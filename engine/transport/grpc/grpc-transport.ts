@@ -5,7 +5,7 @@ import type { TransportTls } from '../listener.ts';
 import { LocalTransport, notConnected } from '../local-transport.ts';
 import type { Call, Peer } from '../transport.ts';
 import { type Frame, FrameStream, type ReceivedFrame } from './frame-stream.ts';
-import { decodePayload, encodePayload } from './payload.ts';
+import { decodePieces, encodeInPieces } from './payload.ts';
 import { type Greeting, NODE_EXCHANGE, openStream, type StreamServer, serveStreams } from './streams.ts';
 
 export interface GrpcTransportOptions {
@@ -60,17 +60,18 @@ export class GrpcTransport extends LocalTransport implements StreamServer {
       if (greeting[key] !== own) throw new Error(`the ${key} there is [${own}], not [${greeting[key]}]`);
     }
     const running = new Map<number, AbortController>();
-    const answer = async ({ call, action, payload }: ReceivedFrame): Promise<void> => {
+    const answer = async ({ call, action, pieces: request }: ReceivedFrame): Promise<void> => {
       const controller = new AbortController();
       running.set(call, controller);
-      let outcome: Frame;
+      let kind: Frame['kind'] = 'REPLY';
+      let pieces: Buffer[];
       try {
-        const reply = await this.dispatch(action, decodePayload(payload), controller);
-        outcome = { kind: 'REPLY', call, payload: encodePayload(reply) };
+        pieces = encodeInPieces(await this.dispatch(action, decodePieces(request), controller));
       } catch (error) {
-        outcome = { kind: 'FAILURE', call, payload: encodePayload(toErrorRecord(error)) };
+        kind = 'FAILURE';
+        pieces = encodeInPieces(toErrorRecord(error));
       }
-      if (running.delete(call)) frames.send(outcome);
+      if (running.delete(call)) frames.send({ kind, call }, pieces);
     };
     const abandon = (call: number, why: string): void => {
       running.get(call)?.abort(new SherdError('task_cancelled_exception', why));
@@ -103,12 +104,12 @@ class Callee {
   }
 
   call(action: string, request: unknown, { signal }: Call): Promise<unknown> {
-    const payload = encodePayload(request);
+    const pieces = encodeInPieces(request);
     const call = (this.#lastCall + 1) >>> 0;
     const outcome = Promise.withResolvers<unknown>();
     this.#lastCall = call;
     this.#waiting.set(call, outcome);
-    this.#stream.send({ kind: 'REQUEST', call, action, payload });
+    this.#stream.send({ kind: 'REQUEST', call, action }, pieces);
     // The signal is this call's own, so the listener goes when it does.
     signal?.addEventListener('abort', () => {
       if (this.#waiting.delete(call)) this.#stream.send({ kind: 'CANCEL', call });
@@ -124,10 +125,10 @@ class Callee {
     this.#waiting.clear();
   }
 
-  #settle({ kind, call, payload }: ReceivedFrame): void {
+  #settle({ kind, call, pieces }: ReceivedFrame): void {
     const outcome = this.#waiting.get(call);
-    if (kind === 'REPLY') outcome?.resolve(decodePayload(payload));
-    else outcome?.reject(fromErrorRecord(decodePayload<ErrorRecord>(payload)));
+    if (kind === 'REPLY') outcome?.resolve(decodePieces(pieces));
+    else outcome?.reject(fromErrorRecord(decodePieces<ErrorRecord>(pieces)));
     this.#waiting.delete(call);
   }
 }

@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
+import { connect } from 'node:http2';
 import { isDeepStrictEqual } from 'node:util';
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test } from 'vitest';
@@ -10,7 +11,8 @@ import { newCredentials } from '../testing/certificates.ts';
 import { defineAction } from '../transport.ts';
 import { GrpcTransport } from './grpc-transport.ts';
 import { dialMaster, serveMaster } from './master-link.ts';
-import { decodePayload, encodePayload } from './payload.ts';
+import { decodePayload, decodePieces, encodeInPieces, encodePayload } from './payload.ts';
+import { NODE_EXCHANGE } from './streams.ts';
 
 const ECHO = defineAction('echo');
 const OTHER = defineAction('other');
@@ -50,7 +52,28 @@ test('a payload keeps any JSON, whatever its keys', () => {
   fc.assert(property, { numRuns: 500 });
 });
 
+test('a payload keeps buffers of any size, and does not copy the large ones', () => {
+  const buffers = [0, 1, 7, 8, 9, 300, 40_000, 8, 70_000].map((size) => randomBytes(size));
+  for (const value of [{ buffers }, { buffers, key: '__proto__' }]) {
+    const payload = encodePayload(value);
+    for (const cut of [1, 3, 100, 20_000, 60_000]) {
+      expect(isDeepStrictEqual(decodePieces([payload.subarray(0, cut), payload.subarray(cut)]), value)).toBe(true);
+    }
+  }
+  expect(encodeInPieces({ buffers }).at(-1)).toBe(buffers.at(-1));
+});
+
 describe('calls between nodes', () => {
+  test('a callee lets megabytes be under way to it', async () => {
+    const session = connect(`http://${(await startNode('a')).local.address}`);
+    onTestFinished(() => session.destroy());
+    session
+      .request({ ':method': 'POST', ':path': NODE_EXCHANGE.path, 'content-type': 'application/grpc' })
+      .on('error', () => {});
+    await expect.poll(() => session.remoteSettings?.initialWindowSize, { timeout: 20_000 }).toBe(4 * 2 ** 20);
+    await expect.poll(() => session.state.remoteWindowSize, { timeout: 20_000 }).toBe(4 * 2 ** 20);
+  });
+
   test('plain data and errors cross whole', async () => {
     const [a, b] = [await startNode('a'), await startNode('b')];
     const value = { map: new Map([[1, 2n ** 63n]]), bytes: Uint8Array.of(1, 2), list: [undefined, 2 ** 53 - 1] };
@@ -61,10 +84,10 @@ describe('calls between nodes', () => {
 
   test('a large message arrives whole, and does not hold up a small one', async () => {
     const [a, b] = [await startNode('a'), await startNode('b')];
-    const bytes = randomBytes(20 * 2 ** 20);
-    const [large, small] = [a.send(b.local, ECHO, bytes), a.send(b.local, ECHO, 'small')];
+    const buffers = [randomBytes(100_000), randomBytes(20 * 2 ** 20), randomBytes(10), randomBytes(2 ** 18)];
+    const [large, small] = [a.send(b.local, ECHO, buffers), a.send(b.local, ECHO, 'small')];
     expect(await Promise.race([large, small])).toBe('small');
-    expect(bytes.equals(await large)).toBe(true);
+    expect(isDeepStrictEqual(await large, buffers)).toBe(true);
   });
 
   test('a caller that gives up aborts the handler', async () => {

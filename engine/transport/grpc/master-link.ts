@@ -1,7 +1,7 @@
 import type { AcceptNode, ConnectToMaster } from '../../cluster/link.ts';
 import type { TransportTls } from '../listener.ts';
 import { type Frame, FrameStream } from './frame-stream.ts';
-import { decodePayload, encodePayload } from './payload.ts';
+import { decodePieces, encodePayload } from './payload.ts';
 import { MASTER_LINK, openStream, type StreamServer, serveStreams } from './streams.ts';
 
 /** Who answers a node: the master in office, a standby that knows its address, or nobody yet. */
@@ -18,7 +18,7 @@ export function serveMaster(currentOffice: () => Office): StreamServer {
       return;
     }
     const frames = new FrameStream(stream, {
-      frame: ({ payload }) => master.message(decodePayload(payload)),
+      frame: ({ pieces }) => master.message(decodePieces(pieces)),
       closed: (reason) => master.closed(reason),
     });
     const master = office.accept({ send: (message) => frames.send(frameOf(message)), close: () => frames.close() });
@@ -38,9 +38,9 @@ export function dialMaster(addresses: readonly string[], tls?: TransportTls): Co
       tls,
       {},
       {
-        frame({ kind, payload }) {
-          if (kind === 'REDIRECT') redirect = decodePayload(payload);
-          else listener.message(decodePayload(payload));
+        frame({ kind, pieces }) {
+          if (kind === 'REDIRECT') redirect = decodePieces(pieces);
+          else listener.message(decodePieces(pieces));
         },
         closed: (reason) => listener.closed(`[${address}]: ${reason}`),
       },

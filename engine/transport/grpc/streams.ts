@@ -1,3 +1,5 @@
+import { subscribe } from 'node:diagnostics_channel';
+import type { ServerHttp2Stream } from 'node:http2';
 import type { Duplex } from 'node:stream';
 import { createSecureContext } from 'node:tls';
 import { fileURLToPath } from 'node:url';
@@ -21,6 +23,16 @@ export type Greeting = { readonly [key: string]: string | undefined };
 const GREETING_KEY = 'sherd-greeting-bin';
 const CONNECT_MILLIS = 10_000;
 const CLOSE_GRACE_MILLIS = 1000;
+/** How much a peer may send before it has to wait for word from this end. */
+const WINDOW_BYTES = 4 * 2 ** 20;
+
+// grpc-js takes the window that it is given only when it dials. Its server would keep HTTP/2's 64 KB, and so make every
+// large request wait a round trip for each 64 KB. A connection has one stream, and no other server here speaks HTTP/2.
+subscribe('http2.server.stream.created', (message) => {
+  const { session } = (message as { stream: ServerHttp2Stream }).stream;
+  session?.settings({ initialWindowSize: WINDOW_BYTES, maxFrameSize: WINDOW_BYTES });
+  session?.setLocalWindowSize(WINDOW_BYTES);
+});
 
 const OPTIONS: grpc.ChannelOptions = {
   'grpc.max_receive_message_length': -1,
@@ -28,7 +40,7 @@ const OPTIONS: grpc.ChannelOptions = {
   'grpc.keepalive_time_ms': 5000,
   'grpc.keepalive_timeout_ms': 10_000,
   'grpc.enable_channelz': 0,
-  'grpc-node.flow_control_window': 4 * 1024 * 1024,
+  'grpc-node.flow_control_window': WINDOW_BYTES,
 };
 
 const CLIENT_OPTIONS: grpc.ChannelOptions = {
@@ -56,7 +68,7 @@ export function openStream(
   client.waitForReady(Date.now() + CONNECT_MILLIS, (error) => error && call.cancel());
   const frames = new FrameStream(call as unknown as Duplex, listener);
   return {
-    send: (frame) => frames.send(frame),
+    send: (frame, pieces) => frames.send(frame, pieces),
     close() {
       frames.close();
       setTimeout(() => call.cancel(), CLOSE_GRACE_MILLIS).unref();
