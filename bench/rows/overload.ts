@@ -1,33 +1,28 @@
 import { setTimeout } from 'node:timers/promises';
 import { reasonOf } from '../../engine/base/errors.ts';
-import type { Bulk } from '../corpora/corpus.ts';
+import type { Bulk, Corpus } from '../corpora/corpus.ts';
 import type { Engine } from '../engine.ts';
 import { load } from '../loading.ts';
 import { ownSherd } from '../own-sherd.ts';
+import { watchedMaster } from '../watched-master.ts';
 import type { Workload } from '../workload.ts';
 import { figure, type Measurement } from './row.ts';
 
+const MEMORY = '512mb';
 const PROBE_MILLISECONDS = 10;
 const LARGEST_BODY = 100 * 2 ** 20;
 const FLOOD_REQUESTS = 14;
 const FLOOD_BODY = 8 * 2 ** 20;
 
-/** A node answers health and heartbeats from one event loop, so the first shows how long either can wait. */
-export async function* overload({ corpora }: Workload): AsyncIterable<Measurement> {
-  const { index } = corpora.dictionary;
-  const bulks = await corpora.dictionary.bulks();
-  await using sherd = await ownSherd('serve', '--memory', '512mb');
-  const { engine } = sherd;
-  const send = (body: Buffer) => engine.send({ method: 'POST', path: `/${index.name}/_bulk`, body });
-  await load(engine, index, bulks.slice(0, 4));
+/** Does the work, and returns the longest that something had to wait meanwhile. */
+type Watch = (work: () => Promise<unknown>) => Promise<number>;
 
-  const largest = bodyOf(bulks, LARGEST_BODY);
-  const duringBulk = await slowestHealth(engine, async () => {
-    if (!(await send(largest)).includes('"errors":false')) throw new Error('a document was refused');
-  });
-  yield figure('Slowest health check during a 100 MB bulk', duringBulk, 'ms');
-  const merge = () => engine.json('POST', `/${index.name}/_forcemerge?max_num_segments=1`);
-  yield figure('Slowest health check during a force merge', await slowestHealth(engine, merge), 'ms');
+export async function* overload({ corpora }: Workload): AsyncIterable<Measurement> {
+  const bulks = await corpora.dictionary.bulks();
+  await using sherd = await ownSherd('serve', '--memory', MEMORY);
+  const { engine } = sherd;
+  const send = (body: Buffer) => sendBulk(engine, corpora.dictionary, body);
+  yield* underStrain('Slowest health check', engine, corpora.dictionary, (work) => slowestHealth(engine, work));
 
   const body = bodyOf(bulks, FLOOD_BODY);
   const isRejected = async (): Promise<boolean> => {
@@ -39,6 +34,30 @@ export async function* overload({ corpora }: Workload): AsyncIterable<Measuremen
   const rejections = (await Promise.all(Array.from({ length: FLOOD_REQUESTS }, isRejected))).filter(Boolean).length;
   if (rejections === 0 || (await isRejected())) throw new Error('the node did not answer 429 and then recover');
   yield figure('Answered 429 in a flood, before it recovered', (100 * rejections) / FLOOD_REQUESTS, '%');
+}
+
+/** The same strain on a node whose master is in another process, as in a cluster. */
+export async function* heartbeats({ corpora }: Workload): AsyncIterable<Measurement> {
+  await using master = await watchedMaster();
+  await using sherd = await ownSherd('node', '--master', master.address, '--memory', MEMORY);
+  yield* underStrain('Latest heartbeat', sherd.engine, corpora.dictionary, master.latestHeartbeat);
+}
+
+async function* underStrain(name: string, engine: Engine, corpus: Corpus, watch: Watch): AsyncIterable<Measurement> {
+  const bulks = await corpus.bulks();
+  await load(engine, corpus.index, bulks.slice(0, 4));
+  const largest = bodyOf(bulks, LARGEST_BODY);
+  const bulk = async (): Promise<void> => {
+    if (!(await sendBulk(engine, corpus, largest)).includes('"errors":false'))
+      throw new Error('a document was refused');
+  };
+  yield figure(`${name} during a 100 MB bulk`, await watch(bulk), 'ms');
+  const merge = () => engine.json('POST', `/${corpus.index.name}/_forcemerge?max_num_segments=1`);
+  yield figure(`${name} during a force merge`, await watch(merge), 'ms');
+}
+
+function sendBulk(engine: Engine, { index }: Corpus, body: Buffer): Promise<Buffer> {
+  return engine.send({ method: 'POST', path: `/${index.name}/_bulk`, body });
 }
 
 /** As many bulks as fit, from the start again if need be. */

@@ -5,7 +5,7 @@ import { growth, idleShards, smallMemory } from './growth.ts';
 import { highlighting } from './highlighting.ts';
 import { indexing } from './indexing.ts';
 import { memory } from './memory.ts';
-import { overload } from './overload.ts';
+import { heartbeats, overload } from './overload.ts';
 import { queryClasses } from './query-classes.ts';
 import { replication } from './replication.ts';
 import { restart } from './restart.ts';
@@ -15,7 +15,7 @@ import { tenants } from './tenants.ts';
 import { throughput } from './throughput.ts';
 
 /**
- * In the order in which they run. `disk` merges the indices, so it follows the searches. The four after it start nodes
+ * In the order in which they run. `disk` merges the indices, so it follows the searches. The five after it start nodes
  * of their own, while the engines come to rest for `memory`; the last two restart them.
  */
 export const ROWS = new Map<string, Row>([
@@ -32,6 +32,7 @@ export const ROWS = new Map<string, Row>([
   ['idle-shards', idleShards],
   ['replication', replication],
   ['overload', overload],
+  ['heartbeats', heartbeats],
   ['memory', memory],
   ['restart', restart],
   ['small-memory', smallMemory],
