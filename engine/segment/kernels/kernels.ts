@@ -45,7 +45,7 @@ export const { pickNumbers, scoreBlock, indexDictionary, compress, decompress, d
 export const { summarizeNumbers, countNumbersBelow, markNumbers, countFrom }: Kernels = exports;
 
 export const DICTIONARY = Buffer.from(buffer, exports.PLAIN.value, 32768);
-export const FRAME = Buffer.from(buffer, exports.PLAIN.value + DICTIONARY.length, 4096);
+export const FRAME = Buffer.from(buffer, exports.PLAIN.value + DICTIONARY.length, 1024);
 export const ENCODED = Buffer.from(buffer, exports.ENCODED.value, 10240);
 /** ENCODED with the four bytes before it, for reading words that straddle its start. */
 export const ENCODED_WORDS = new DataView(buffer, exports.ENCODED.value - 4, 512);

@@ -4,6 +4,7 @@ import { intersectBits, wordsFor } from '../bits.ts';
 import { CACHE_START, PAGE_BYTES } from '../block-cache.ts';
 import type { PageReader } from '../file/page-reader.ts';
 import type { DictionaryEntry } from '../footer.ts';
+import type { StoredBlock } from '../stored/stored-reader.ts';
 import { Instance, Module, WASM_PAGE_BYTES, type WasmMemory } from './web-assembly.ts';
 
 /** What the other terms are to the first: required, optional, required in their places, or excluded. */
@@ -28,6 +29,8 @@ interface Exports {
   useMap(address: number): void;
   scan(kind: number, limit: number, floor: number): void;
   countByWindows(needsAll: boolean, limit: number): number;
+  readRecord(block: number, blockEnd: number, docCount: number, index: number): number;
+  readonly recordLength: { readonly value: number };
   readonly count: { readonly value: number };
   readonly ROOM: { readonly value: number };
   readonly heads: { readonly value: number };
@@ -54,6 +57,7 @@ const kernels = new WeakMap<WasmMemory, ScanKernel>();
 /** This thread's instance of the kernel that searches postings where they lie in a block cache. */
 export class ScanKernel {
   readonly exports: Exports;
+  readonly #bytes: Buffer;
   readonly #inverses: Float32Array;
   readonly #found: Float64Array;
   readonly #term: Uint8Array;
@@ -65,15 +69,21 @@ export class ScanKernel {
     return kernels.getOrInsertComputed(memory, ScanKernel.#create);
   }
 
+  /** Only if this thread has needed one for a search, since an instance's room is never given back. */
+  static existing(memory: WasmMemory | undefined): ScanKernel | undefined {
+    return memory && kernels.get(memory);
+  }
+
   static #create(memory: WasmMemory): ScanKernel {
     return new ScanKernel(memory);
   }
 
   private constructor(memory: WasmMemory) {
     const host = {
-      loadPage: (page: number, target: number): void => {
+      loadPage: (page: number, target: number, onProbation: number): void => {
         const address = page * PAGE_BYTES;
-        this.#file.copy(address, Math.min(PAGE_BYTES, Math.max(1, this.#file.length - address)), bytes, target);
+        const length = Math.min(PAGE_BYTES, Math.max(1, this.#file.length - address));
+        this.#file.copy(address, length, bytes, target, onProbation !== 0);
       },
       accepts: (doc: number): number => ((this.#client.accepted as Int32Array)[doc >>> 5] >>> doc) & 1,
       keepAccepted: (address: number, firstDoc: number, docCount: number): void => {
@@ -89,6 +99,7 @@ export class ScanKernel {
     const room = memory.grow(Math.ceil(this.exports.ROOM.value / WASM_PAGE_BYTES)) * WASM_PAGE_BYTES;
     const { buffer } = memory;
     const bytes = Buffer.from(buffer);
+    this.#bytes = bytes;
     this.exports.attach(CACHE_START, room, process.arch !== 'x64');
     this.#inverses = new Float32Array(buffer, this.exports.inverses.value, 256);
     this.#found = new Float64Array(buffer, this.exports.heads.value, 6);
@@ -106,6 +117,16 @@ export class ScanKernel {
     this.#open(file);
     copyBytes(term, 0, length, this.#term, 0);
     return this.exports.lookUp(root, rootLength, height, hasPositions, length) ? this.#found : undefined;
+  }
+
+  /** A copy of the record at `index` in an LZ4 block, unless it is very long. Not during a scan. */
+  record(file: PageReader, { address, end, docCount }: StoredBlock, index: number): Buffer | undefined {
+    this.#open(file);
+    const start = this.exports.readRecord(address, end, docCount, index) >>> 0;
+    if (start === 0) return undefined;
+    const record = Buffer.allocUnsafe(this.exports.recordLength.value);
+    copyBytes(this.#bytes, start, start + record.length, record, 0);
+    return record;
   }
 
   /** Readies the host's side of a scan. */

@@ -23,8 +23,8 @@ function loadDictionary(file: PageReader, address: number): void {
 }
 
 /**
- * The block's first 32 KB stay as they are, and are the dictionary of every frame of 4 KB that follows. So it compresses
- * like a large block, and a hit inflates only one frame, up to its own last byte.
+ * The block's first 32 KB stay as they are, and are the dictionary of every frame of 1 KB that follows. So it compresses
+ * like a large block, and a hit inflates only its own frames, up to its own last byte.
  *
  *     dictionary | frames | where each frame starts, and the last ends (i32, from the last to the first)
  */

@@ -2,6 +2,7 @@ import { borrowBytes, lowerBound, release } from '../arrays.ts';
 import type { PageReader } from '../file/page-reader.ts';
 import type { Compression, StoredEntry } from '../footer.ts';
 import { readIntegers } from '../kernels/packed.ts';
+import { ScanKernel } from '../kernels/scan-kernel.ts';
 import { CODECS } from './codecs.ts';
 import { RUN_DOCS } from './stored-writer.ts';
 
@@ -37,6 +38,11 @@ export class StoredReader {
   /** A copy. */
   record(doc: number): Buffer {
     const block = this.block(lowerBound(this.#readDirectory().firstDocs, 1, this.blockCount, doc + 1) - 1);
+    const kernel = this.compression === 'default' ? ScanKernel.existing(this.#file.memory) : undefined;
+    return kernel?.record(this.#file, block, doc - block.firstDoc) ?? this.#copyOut(block, doc);
+  }
+
+  #copyOut(block: StoredBlock, doc: number): Buffer {
     const slot = (doc - block.firstDoc) % RUN_DOCS;
     let start = this.#readRun(block, doc - block.firstDoc - slot);
     for (let before = 0; before < slot; before++) start += lengths[before];

@@ -2,9 +2,9 @@
 //
 //     literal count << 4 | match length - 4   [more count]   literals   distance (u16)   [more length]
 
+import { copyWide, inflate, MIN_MATCH } from './lz4-inflate';
 import { ENCODED, FRAME, PLAIN } from './regions';
 
-const MIN_MATCH: u32 = 4;
 /** The format ends a block with this many literals, and starts no match in the last LAST_MATCH bytes. */
 const LAST_LITERALS: u32 = 5;
 const LAST_MATCH: u32 = 12;
@@ -14,6 +14,9 @@ const HASH_FACTOR: u64 = (u64(0x9e3779b1) << 32) | 0x85ebca87;
 /** Where each hash was last seen, and the same as it stands at the end of the dictionary. */
 const SEEN: usize = memory.data(2 << 14, 16);
 const SEEN_IN_DICTIONARY: usize = memory.data(2 << 14, 16);
+
+const DICTIONARY_PAGES: usize = memory.data(4 * 8, 4);
+for (let page: u32 = 0; page < 8; page++) store<usize>(DICTIONARY_PAGES + 4 * page, PLAIN + 4096 * page);
 
 export function indexDictionary(): void {
   memory.fill(SEEN, 0, 2 << HASH_BITS);
@@ -48,38 +51,9 @@ export function compress(length: u32): u32 {
   return u32(writeLiterals(anchor, u32(end - anchor), 0, output) - ENCODED);
 }
 
-/** From ENCODED to FRAME, until at least `wanted` bytes are there. The input has passed its checksum. */
+/** From ENCODED to FRAME, until at least `wanted` bytes are there. */
 export function decompress(wanted: u32): void {
-  const end = FRAME + wanted;
-  let input = ENCODED;
-  let output = FRAME;
-  while (output < end) {
-    const token = u32(load<u8>(input++));
-    let count = token >> 4;
-    if (count < 15) {
-      v128.store(output, v128.load(input));
-    } else {
-      do count += load<u8>(input);
-      while (load<u8>(input++) === 255);
-      copyWide(input, output, count);
-    }
-    input += count;
-    output += count;
-    if (output >= end) return;
-
-    const distance = u32(load<u16>(input));
-    const earlier = output - distance;
-    input += 2;
-    count = token & 15;
-    if (count === 15) {
-      do count += load<u8>(input);
-      while (load<u8>(input++) === 255);
-    }
-    count += MIN_MATCH;
-    if (distance >= 16) copyWide(earlier, output, count);
-    else for (let index: u32 = 0; index < count; index++) store<u8>(output + index, load<u8>(earlier + index));
-    output += count;
-  }
+  inflate(ENCODED, FRAME, wanted, DICTIONARY_PAGES, 0);
 }
 
 /** Notes `at`, and returns the last place that hashed alike. Hashing five bytes finds longer matches than four. */
@@ -112,10 +86,4 @@ function writeExcess(count: u32, output: usize): usize {
   for (count -= 15; count >= 255; count -= 255) store<u8>(output++, 255);
   store<u8>(output, count);
   return output + 1;
-}
-
-/** Copies 16 bytes at a time, and so up to 16 too many. */
-function copyWide(from: usize, to: usize, count: u32): void {
-  v128.store(to, v128.load(from));
-  for (let done: u32 = 16; done < count; done += 16) v128.store(to + done, v128.load(from + done));
 }

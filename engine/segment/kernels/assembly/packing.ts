@@ -145,8 +145,13 @@ export function unpackBytes(input: usize, count: u32, least: u8, bytes: usize): 
 
 /** The end of 128 packed values. */
 export function skip(input: usize): usize {
+  return input + inline.always(packedSize(input, 128));
+}
+
+/** The size of `count` packed values, from their first two bytes. */
+export function packedSize(input: usize, count: u32): u32 {
   const header = u32(load<u8>(input));
-  return input + 1 + 16 * (header & WIDTH_MASK) + (header & PATCHED ? 1 + 2 * u32(load<u8>(input, 1)) : 0);
+  return 1 + ((count * (header & WIDTH_MASK) + 7) >> 3) + (header & PATCHED ? 1 + 2 * u32(load<u8>(input, 1)) : 0);
 }
 
 /** One of `count` packed values. */

@@ -2,8 +2,8 @@
 // outlast a call. Each has room at its end for loads and stores that run past the data.
 
 export const ENCODED: usize = memory.data(10240 + 64, 16);
-/** A dictionary of 32 KB, and a frame of 4 KB. */
-export const PLAIN: usize = memory.data(32768 + 4096 + 64, 16);
+/** A dictionary of 32 KB, and a frame of 1 KB. */
+export const PLAIN: usize = memory.data(32768 + 1024 + 64, 16);
 export const FRAME: usize = PLAIN + 32768;
 export const INTEGERS: usize = memory.data(4 * (1024 + 16), 16);
 export const HIGH_INTEGERS: usize = memory.data(4 * (1024 + 16), 16);

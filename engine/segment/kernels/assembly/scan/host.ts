@@ -1,7 +1,7 @@
 // What a scan asks of JavaScript. Any of these may throw, which ends it.
 
 /** Copies a page that the cache lacks to `target`. */
-export declare function loadPage(page: u32, target: usize): void;
+export declare function loadPage(page: u32, target: usize, onProbation: bool): void;
 /** Only these two are not called where every document is accepted. */
 export declare function accepts(doc: i32): bool;
 export declare function keepAccepted(bits: usize, firstDoc: i32, docCount: i32): void;

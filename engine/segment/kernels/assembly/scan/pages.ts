@@ -29,6 +29,7 @@ let fresh: usize = 0;
 let hints: usize = 0;
 
 let key: u64 = 0;
+let onProbation = false;
 /** The slot of the page last entered, or 0 for `fresh`. */
 let entered: usize = 0;
 let enteredVersion: u32 = 0;
@@ -43,6 +44,12 @@ export function attachCache(address: usize, room: usize, fences: bool): void {
 
 export function openFile(keyHigh: u32, keyLow: u32): void {
   key = (u64(keyLow) << 32) | keyHigh;
+  onProbation = false;
+}
+
+/** For the pages that are loaded from now on. */
+export function setProbation(isOn: bool): void {
+  onProbation = isOn;
 }
 
 /** Where the page is. What is read there counts only if `isIntact` holds afterwards. */
@@ -64,6 +71,18 @@ export function enter(page: u32): usize {
 export function isIntact(): bool {
   if (needsFence) atomic.store<u32>(hints + HINTS_ROOM, 0);
   return entered === 0 || atomic.load<u32>(entered) === enteredVersion;
+}
+
+/** Names the page last entered, for `isStill`. It is 0 for one that was missing, and lasts only until the next is. */
+export function entry(): u64 {
+  return entered === 0 ? 0 : (u64(enteredVersion) << 32) | entered;
+}
+
+/** `isIntact`, for a page that was entered earlier. */
+export function isStill(earlier: u64): bool {
+  entered = usize(earlier);
+  enteredVersion = u32(earlier >> 32);
+  return isIntact();
 }
 
 /** It may write up to 15 bytes too many. */
@@ -107,7 +126,7 @@ function search(page: u32): usize {
   for (let slot = first; slot < first + SET_BYTES; slot += SLOT_BYTES) {
     if (inline.always(claim(slot, page))) return slot;
   }
-  loadPage(page, fresh);
+  loadPage(page, fresh, onProbation);
   entered = 0;
   return 0;
 }

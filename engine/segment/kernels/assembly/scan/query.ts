@@ -32,7 +32,7 @@ export class Term extends Positions {
 }
 
 export let windows: usize = 0;
-/** Between scans, a look-up in the dictionary uses this room. */
+/** Between scans, a look-up in the dictionary, or the reading of a record, uses this room. */
 export let heads: usize = 0;
 export let termCount = 0;
 export let docCount = 0;
