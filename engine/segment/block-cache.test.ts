@@ -24,6 +24,24 @@ test('a page in use outlasts a scan, and is not taken for that of another file',
   expect([cache.find(key, 1), cache.find({ ...key, keyLow: 3 }, 0)]).toEqual([-1, -1]);
 });
 
+test('a loop over more pages than fit finds most of those that do', () => {
+  const cache = BlockCache.create(0);
+  let hits = 0;
+  for (let step = 0; step < 1000; step++) {
+    if (cache.find(key, step % 10) >= 0) hits++;
+    else cache.store(key, step % 10, content, PAGE_BYTES);
+  }
+  expect(hits).toBeGreaterThan(600);
+});
+
+test('pages that are no longer used make way for those that are', () => {
+  const cache = BlockCache.create(0);
+  const read = (page) => cache.find(key, page) >= 0 || cache.store(key, page, content, PAGE_BYTES);
+  for (let page = 0; page < 8; page++) read(page);
+  for (let step = 0; step < 80; step++) read(100 + (step % 8));
+  expect([...Array(8).keys()].filter((page) => cache.find(key, 100 + page) < 0)).toEqual([]);
+});
+
 test('pages on probation displace each other rather than the rest', () => {
   const cache = BlockCache.create(0);
   for (let page = 0; page < 40; page++) cache.store(key, page, content, PAGE_BYTES, page >= 7);
@@ -35,7 +53,7 @@ test('a reader learns that another thread replaced its page', () => {
   const other = new BlockCache(cache.memory);
   other.store(key, 0, content, PAGE_BYTES);
   expect([cache.bytes[cache.find(key, 0)], cache.isIntact()]).toEqual([7, true]);
-  for (let page = 1; page < 20; page++) other.store(key, page, content, PAGE_BYTES);
+  for (let page = 1; page < 100; page++) other.store(key, page, content, PAGE_BYTES);
   expect(cache.isIntact()).toBe(false);
 });
 

@@ -14,6 +14,10 @@ const WAYS = 8;
 const HINTS = 2048;
 /** A page on probation starts as old as if the whole cache had been filled this often since. */
 const PROBATION_ROUNDS = 8;
+/** A page that has gone unused while the cache could have been filled this often makes way for any other. */
+const STALE_ROUNDS = 4;
+/** One in this many pages displaces the least recently used of its set, though that is not stale. */
+const ADMISSION = 16;
 
 // The words of the header.
 const FRAMES_USED = 0;
@@ -41,8 +45,10 @@ const FENCE = process.arch === 'x64' ? undefined : new Int32Array(new SharedArra
  *
  *     header | slots, in sets of eight | frames
  *
- * A page can stand in any slot of one set, and replaces the one least recently used. A slot takes the next frame when
- * first filled, so memory is touched only as it is needed. Nobody waits and nothing is pinned: a slot's version is odd
+ * A page can stand in any slot of one set. Were it always to replace the least recently used, searches that need a little
+ * more than the cache holds would find none of their pages again; so most new pages share the set's last slot (bimodal
+ * insertion, Qureshi and others, 2007). A slot takes the next frame when first filled, so memory is touched only as it is
+ * needed. Nobody waits and nothing is pinned: a slot's version is odd
  * while it is being rewritten, and a reader that finds the version changed after reading discards what it read.
  */
 export class BlockCache {
@@ -155,7 +161,8 @@ export class BlockCache {
       oldest = age;
       victim = slot;
     }
-    return victim;
+    const isAdmitted = now % ADMISSION === 0 || oldest > STALE_ROUNDS * WAYS * this.#setCount;
+    return isAdmitted ? victim : first + (WAYS - 1) * SLOT_WORDS;
   }
 
   /** A file's pages take consecutive sets, which fills the sets evenly. */

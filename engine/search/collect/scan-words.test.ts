@@ -3,6 +3,8 @@ import { expect, test } from 'vitest';
 import { MemoryDisk } from '../../base/testing/memory-disk.ts';
 import { SeededRandom } from '../../base/testing/random.ts';
 import { BlockCache, PAGE_BYTES } from '../../segment/block-cache.ts';
+import { mergeSegments } from '../../segment/merge/merge-segments.ts';
+import { SegmentReader } from '../../segment/segment-reader.ts';
 import { parseSearchRequest } from '../parse/search-request.ts';
 import { queryPhase } from '../phases.ts';
 import { IDLE_RUNTIME, shardRequest, testShard } from '../testing/test-shard.ts';
@@ -23,22 +25,52 @@ const [{ reader, live }] = shard.segments;
 const through = (cache, deletes?) => ({ ...shard, segments: [{ reader: reader.through(cache), live: deletes }] });
 const run = (view, body, runtime = IDLE_RUNTIME) => queryPhase(view, shardRequest(parseSearchRequest(body)), runtime);
 
-test('the kernel finds what the scorers do, even through a cache of eight pages', () => {
-  const text = fc.array(fc.constantFrom(...WORDS.slice(0, 4), ...WORDS), { minLength: 1, maxLength: 4 });
-  const queries = text.chain((list) => {
+function queriesOf(field: string, maxLength: number, hasPositions = true) {
+  return fc.array(fc.constantFrom(...WORDS.slice(0, 4), ...WORDS), { minLength: 1, maxLength }).chain((list) => {
     const query = list.join(' ');
-    const either = ['and', 'or'].map((operator) => ({ match: { text: { query, operator } } }));
-    return fc.constantFrom<object>({ match_phrase: { text: query } }, ...either);
+    const either = ['and', 'or'].map((operator) => ({ match: { [field]: { query, operator } } }));
+    return fc.constantFrom<object>(...either, ...(hasPositions ? [{ match_phrase: { [field]: query } }] : []));
   });
-  // The kernel cannot read a private cache.
-  const caches = [BlockCache.create(0), BlockCache.createPrivate(1 << 20)];
-  const views = [undefined, live].map((deletes) => caches.map((cache) => through(cache, deletes)));
-  const property = fc.property(queries, fc.constantFrom(0, 10), fc.boolean(), fc.nat(1), (query, size, exact, at) => {
-    const [ours, theirs] = views[at].map((view) => run(view, { query, size, track_total_hits: exact }));
+}
+
+/** The kernel cannot read a private cache, so through one a search runs on the scorers. */
+const bothCaches = () => [BlockCache.create(0), BlockCache.createPrivate(1 << 20)];
+
+function expectAgreement(queries, pairsOfViews) {
+  const sizes = fc.constantFrom(0, 1, 10, 300);
+  const limits = fc.constantFrom<boolean | number>(true, false, 10_000);
+  const property = fc.property(queries, sizes, limits, fc.nat(pairsOfViews.length - 1), (query, size, limit, at) => {
+    const [ours, theirs] = pairsOfViews[at].map((view) => run(view, { query, size, track_total_hits: limit }));
     expect([ours.docs, ours.scores]).toEqual([theirs.docs, theirs.scores]);
-    if (exact) expect(ours.total).toBe(theirs.total);
+    expect(ours.totalIsLowerBound || ours.total).toBe(theirs.totalIsLowerBound || theirs.total);
   });
   fc.assert(property, { numRuns: 300 * Number(process.env.SHERD_FUZZ ?? 1) });
+}
+
+test('the kernel finds what the scorers do, even through a cache of eight pages', () => {
+  const caches = bothCaches();
+  const views = [undefined, live].map((deletes) => caches.map((cache) => through(cache, deletes)));
+  expectAgreement(fc.oneof({ weight: 5, arbitrary: queriesOf('text', 4) }, queriesOf('text', 20)), views);
+});
+
+test('and so it does in a merged segment: without norms, without frequencies, and at far positions', () => {
+  const properties = {
+    bare: { type: 'text', norms: false },
+    docs: { type: 'text', index_options: 'docs' },
+    far: { type: 'text', position_increment_gap: 32_765 },
+  };
+  const entry = (_, doc) => {
+    const text = words(doc % 211 === 0 ? random.integer(10, 900) : random.integer(1, 12));
+    return { bare: text, docs: text, far: [words(3), words(2), text, words(2)] };
+  };
+  const parts = [0, 1].map(() => Array.from({ length: 4000 }, entry));
+  const unmerged = testShard(properties, parts, { isDeleted: (segment, root) => segment === 1 && root % 3 === 0 });
+  mergeSegments(disk, '/merged', unmerged.segments);
+  const views = bothCaches().map((cache) => ({
+    ...unmerged,
+    segments: [{ reader: SegmentReader.open(disk, '/merged', cache), live: undefined }],
+  }));
+  expectAgreement(fc.oneof(queriesOf('bare', 3), queriesOf('docs', 3, false), queriesOf('far', 3)), [views]);
 });
 
 const PHRASE = { query: { match_phrase: { text: 'w0 w1' } }, track_total_hits: true };

@@ -2,7 +2,7 @@
 //
 //     BIT_SET | byte count   bytes, the first of which holds the document after the previous block's last
 
-import { differences, pack, prefixSum, unpack } from './packing';
+import { differences, pack, unpackSums } from './packing';
 import { ENCODED, INTEGERS } from './regions';
 
 export const BIT_SET: u32 = 0x80;
@@ -38,14 +38,10 @@ export function unpackDocs(count: u32, previous: i32): u32 {
   return u32(decodeDocs(ENCODED, count, previous, INTEGERS) - ENCODED);
 }
 
-/** Returns the end of the input. It may write up to eight documents too many. */
+/** Returns the end of the input. It needs room for 128 documents and eight more. */
 export function decodeDocs(input: usize, count: u32, previous: i32, docs: usize): usize {
   const header = u32(load<u8>(input));
-  if (header < BIT_SET) {
-    const end = unpack(input, count, docs);
-    prefixSum(docs, count, previous, 1);
-    return end;
-  }
+  if (header < BIT_SET) return unpackSums(input, count, previous, docs);
   const size = header - BIT_SET;
   let base = i32x4.splat((previous + 1) & ~7);
   for (let index: u32 = 0, output = docs; index < size; index++) {

@@ -2,6 +2,7 @@
 //
 //     width | PATCHED?   [patch count]   low bits, little-endian, end to end   (index, next 8 bits) for each patch
 
+import { sumHalfLanes } from './half-lanes';
 import { ENCODED, INTEGERS } from './regions';
 
 const WIDTH_MASK: u32 = 0x3f;
@@ -12,25 +13,42 @@ const MAX_LANE_WIDTH: u32 = 25;
 
 const WIDTH_COUNTS: usize = memory.data(48, 16);
 
-/** For each width and each half of a group of eight values: the bytes that each lane takes, and a factor to align it. */
+/** Likewise within two bytes. */
+const MAX_HALF_LANE_WIDTH: u32 = 9;
+/** Eight values below this, and the low bits of each, add up to less than 65,535. */
+const SUMMABLE_IN_HALF_LANES: u32 = 4096;
+/** A factor moves each value up to start at this bit of its lane, so that one constant shift serves all widths. */
+const ALIGNED: i32 = 7;
+
+/** For each width and each half of a group of eight values: the bytes that each lane takes, and its factor. */
 const LANES: usize = memory.data(64 * 26, 16);
-for (let width: u32 = 1; width <= MAX_LANE_WIDTH; width++) {
+/** Likewise for a whole group, in lanes of 16 bits. */
+const HALF_LANES: usize = memory.data(32 * 10, 16);
+for (let width: u32 = 0; width <= MAX_LANE_WIDTH; width++) {
   for (let value: u32 = 0; value < 8; value++) {
     const bit = (value >> 2) * ((4 * width) & 7) + (value & 3) * width;
     const lane = LANES + 64 * width + 32 * (value >> 2) + 4 * (value & 3);
     store<u32>(lane, 0x03020100 + (bit >> 3) * 0x01010101);
-    store<u32>(lane, 1 << (32 - width - (bit & 7)), 16);
+    store<u32>(lane, u32(1) << (ALIGNED - (bit & 7)), 16);
+    if (width > MAX_HALF_LANE_WIDTH) continue;
+    const halfLane = HALF_LANES + 32 * width + 2 * value;
+    store<u16>(halfLane, 0x0100 + ((value * width) >> 3) * 0x0101);
+    store<u16>(halfLane, u32(1) << (ALIGNED - ((value * width) & 7)), 16);
   }
 }
 
-/** Likewise for eight values in lanes of 16 bits. At a width of 0, the factors are 0. */
-const MAX_HALF_LANE_WIDTH: u32 = 9;
-const HALF_LANES: usize = memory.data(32 * 10, 16);
-for (let width: u32 = 1; width <= MAX_HALF_LANE_WIDTH; width++) {
-  for (let value: u32 = 0, bit: u32 = 0; value < 8; value++, bit += width) {
-    store<u16>(HALF_LANES + 32 * width + 2 * value, 0x0100 + (bit >> 3) * 0x0101);
-    store<u16>(HALF_LANES + 32 * width + 2 * value, u32(1) << (16 - width - (bit & 7)), 16);
-  }
+function maskOf(width: u32): u32 {
+  return (1 << width) - 1;
+}
+
+/** Eight values, from the bytes that they start in. */
+function halfLanes(group: usize, sources: v128, factors: v128, mask: v128): v128 {
+  return v128.and(i16x8.shr_u(i16x8.mul(i8x16.relaxed_swizzle(v128.load(group), sources), factors), ALIGNED), mask);
+}
+
+/** Likewise four. */
+function lanes(group: usize, sources: v128, factors: v128, mask: v128): v128 {
+  return v128.and(i32x4.shr_u(i32x4.mul(i8x16.relaxed_swizzle(v128.load(group), sources), factors), ALIGNED), mask);
 }
 
 /** Returns the end of the output. */
@@ -92,19 +110,24 @@ export function unpackPart(input: usize, count: u32, from: u32, to: u32, values:
   let patches: u32 = header & PATCHED ? load<u8>(input++) : 0;
   const start = values + 4 * from;
   const end = values + 4 * to;
-  if (width === 0) {
-    for (let at = start; at < end; at += 16) v128.store(at, i32x4.splat(0));
-  } else if (width <= MAX_LANE_WIDTH) {
-    const lanes = LANES + 64 * width;
-    const firstBytes = v128.load(lanes);
-    const firstFactors = v128.load(lanes, 16);
-    const secondBytes = v128.load(lanes, 32);
-    const secondFactors = v128.load(lanes, 48);
+  if (width <= MAX_HALF_LANE_WIDTH) {
+    const sources = v128.load(HALF_LANES + 32 * width);
+    const factors = v128.load(HALF_LANES + 32 * width, 16);
+    const mask = i16x8.splat(i16(maskOf(width)));
     for (let at = start, group = input + (from >> 3) * width; at < end; at += 32, group += width) {
-      const first = i8x16.swizzle(v128.load(group), firstBytes);
-      const second = i8x16.swizzle(v128.load(group + (width >> 1)), secondBytes);
-      v128.store(at, i32x4.shr_u(i32x4.mul(first, firstFactors), 32 - width));
-      v128.store(at, i32x4.shr_u(i32x4.mul(second, secondFactors), 32 - width), 16);
+      const eight = halfLanes(group, sources, factors, mask);
+      v128.store(at, i32x4.extend_low_i16x8_u(eight));
+      v128.store(at, i32x4.extend_high_i16x8_u(eight), 16);
+    }
+  } else if (width <= MAX_LANE_WIDTH) {
+    const firstSources = v128.load(LANES + 64 * width);
+    const firstFactors = v128.load(LANES + 64 * width, 16);
+    const secondSources = v128.load(LANES + 64 * width, 32);
+    const secondFactors = v128.load(LANES + 64 * width, 48);
+    const mask = i32x4.splat(maskOf(width));
+    for (let at = start, group = input + (from >> 3) * width; at < end; at += 32, group += width) {
+      v128.store(at, lanes(group, firstSources, firstFactors, mask));
+      v128.store(at, lanes(group + (width >> 1), secondSources, secondFactors, mask), 16);
     }
   } else {
     const mask = (u64(1) << width) - 1;
@@ -119,28 +142,49 @@ export function unpackPart(input: usize, count: u32, from: u32, to: u32, values:
   return input;
 }
 
-/** A byte for each value: its sum with `least`, or 255 if that is more. It may write up to 15 too many. */
-export function unpackBytes(input: usize, count: u32, least: u8, bytes: usize): void {
+/**
+ * For each value: the sum of `start`, the values up to it, and one for each of them. Returns the end
+ * of the input. It may overwrite all of the room for 128 sums.
+ */
+export function unpackSums(input: usize, count: u32, start: i32, sums: usize): usize {
   const header = u32(load<u8>(input));
   const width = header & WIDTH_MASK;
-  if (width > MAX_HALF_LANE_WIDTH) {
-    for (let index: u32 = 0; index < count; index++)
-      store<u8>(bytes + index, min<u32>(pick(input, count, index) + least, 255));
-    return;
+  const patches: u32 = header & PATCHED ? load<u8>(input, 1) : 0;
+  const low = input + 1 + u32(patches > 0);
+  const firstPatch = low + ((count * width + 7) >> 3);
+  const end = firstPatch + 2 * patches;
+  // The values wait in the upper half of the room for 128 sums, and each is read before a sum overwrites it.
+  const halves = sums + 2 * 128;
+  let highs: u32 = 0;
+  if (width <= MAX_HALF_LANE_WIDTH) {
+    const sources = v128.load(HALF_LANES + 32 * width);
+    const factors = v128.load(HALF_LANES + 32 * width, 16);
+    const mask = i16x8.splat(i16(maskOf(width)));
+    const ones = i16x8.splat(1);
+    for (let at = halves, stop = halves + 2 * count, group = low; at < stop; at += 16, group += width) {
+      v128.store(at, i16x8.add(halfLanes(group, sources, factors, mask), ones));
+    }
+    for (let at = firstPatch; at < end; at += 2) {
+      const patched = halves + 2 * u32(load<u8>(at));
+      const high = u32(load<u8>(at, 1)) << width;
+      store<u16>(patched, u32(load<u16>(patched)) + high);
+      highs |= high;
+    }
   }
-  let patches: u32 = header & PATCHED ? load<u8>(++input) : 0;
-  const sources = v128.load(HALF_LANES + 32 * width);
-  const factors = v128.load(HALF_LANES + 32 * width, 16);
-  const leasts = i8x16.splat(least);
-  for (let at = bytes, group = ++input; at < bytes + count; at += 16, group += 2 * width) {
-    const first = i16x8.shr_u(i16x8.mul(i8x16.swizzle(v128.load(group), sources), factors), 16 - width);
-    const second = i16x8.shr_u(i16x8.mul(i8x16.swizzle(v128.load(group + width), sources), factors), 16 - width);
-    v128.store(at, i8x16.add_sat_u(i8x16.narrow_i16x8_u(first, second), leasts));
+  if (width > MAX_HALF_LANE_WIDTH || highs >= SUMMABLE_IN_HALF_LANES) {
+    unpack(input, count, sums);
+    prefixSum(sums, count, start, 1);
+    return end;
   }
-  for (input += (count * width + 7) >> 3; patches; patches--, input += 2) {
-    const patched = bytes + u32(load<u8>(input));
-    store<u8>(patched, min<u32>(u32(load<u8>(patched)) + (u32(load<u8>(input, 1)) << width), 255));
+  let carry = i32x4.splat(start);
+  for (let at = halves, stop = halves + 2 * count; at < stop; at += 16, sums += 32) {
+    const eight = sumHalfLanes(v128.load(at));
+    v128.store(sums, i32x4.add(carry, i32x4.extend_low_i16x8_u(eight)));
+    const upper = i32x4.add(carry, i32x4.extend_high_i16x8_u(eight));
+    v128.store(sums, upper, 16);
+    carry = v128.shuffle<i32>(upper, upper, 3, 3, 3, 3);
   }
+  return end;
 }
 
 /** The end of 128 packed values. */

@@ -1,7 +1,7 @@
 import { BIT_SET, decodeDocs } from '../documents';
 import { pick, unpack } from '../packing';
 import { BLOCKS_ROOM, Block, Blocks } from './blocks';
-import { findCeilings, LAST_EXACT, UNBOUNDED } from './frequency-map';
+import { findCeilings, freqBoundOf, LAST_EXACT } from './frequency-map';
 import { CANDIDATE, close, FOUND, FREQ, ITEM, starts } from './lists';
 import { BLOCK_SIZE, END, OPEN_END } from './postings';
 
@@ -18,7 +18,7 @@ const ABSENT: i32 = -1;
 /** For this many documents of a block, picking their frequencies out beats unpacking all. */
 const FEW: u32 = 2;
 /** Packed zeros: the frequencies of a field that stores none. */
-export const NO_FREQS: usize = memory.data(16);
+const NO_FREQS: usize = memory.data(16);
 
 /** Looks a list's documents up in one term. The items that fall in one block are a run. */
 @unmanaged
@@ -110,7 +110,7 @@ export class Cursor extends Blocks {
       return;
     }
     findCeilings(this.postings.map, list, end);
-    for (let at = list; at < end; at += ITEM) if (load<u32>(at, FOUND) === UNBOUNDED) store<i32>(at, END, FOUND);
+    for (let at = list; at < end; at += ITEM) store<i32>(at, freqBoundOf(load<u32>(at, FOUND)), FOUND);
   }
 
   private findInBlocks(list: usize, end: usize): void {

@@ -8,6 +8,7 @@ export const LAST_EXACT: i32 = 8;
 /** The ceiling that stands for any frequency, however high. */
 export const UNBOUNDED: u32 = 255;
 const CEILINGS: usize = memory.data<u8>([0, 1, 2, 3, 4, 5, 6, 7, 8, 10, 13, 17, 24, 36, 64, 255], 16);
+const LOW_HALF: usize = memory.data<u8>([15]);
 
 /** Sets each item's FOUND to the ceiling of its frequency. */
 export function findCeilings(map: u64, list: usize, end: usize): void {
@@ -19,8 +20,7 @@ export function findCeilings(map: u64, list: usize, end: usize): void {
     const origin = inline.always(enter(page)) - firstOffset;
     let at = done;
     do {
-      const code = (u32(load<u8>(origin + offset)) >> ((doc & 16) >> 2)) & 15;
-      store<u32>(at, load<u8>(CEILINGS + code), FOUND);
+      store<u32>(at, ceilingOfCode(inline.always(codeAt(origin, doc))), FOUND);
       at += ITEM;
       doc = load<u32>(at);
       offset = offsetOf(doc);
@@ -31,9 +31,11 @@ export function findCeilings(map: u64, list: usize, end: usize): void {
 
 /** Writes a bit for each document from `first`, a multiple of 32, to `end` or a little further. */
 export function markMap(map: u64, first: i32, end: i32, window: usize, buffer: usize): void {
+  const length = u32((end - first + 31) >> 5) << 4;
+  read(map + u32(first >> 1), length, buffer);
   const zero = i32x4.splat(0);
-  const low = i8x16.splat(15);
-  for (let at = buffer, stop = readMap(map, first, end, buffer); at < stop; at += 16, window += 4) {
+  const low = v128.load8_splat(LOW_HALF);
+  for (let at = buffer; at < buffer + length; at += 16, window += 4) {
     const codes = v128.load(at);
     const lowAbsent = i8x16.bitmask(i8x16.eq(v128.and(codes, low), zero));
     const highAbsent = i8x16.bitmask(i8x16.eq(v128.andnot(codes, low), zero));
@@ -41,24 +43,20 @@ export function markMap(map: u64, first: i32, end: i32, window: usize, buffer: u
   }
 }
 
-/** Likewise a byte, with the ceiling of its frequency. */
-export function spreadMap(map: u64, first: i32, end: i32, window: usize, buffer: usize): void {
-  const ceilings = v128.load(CEILINGS);
-  const low = i8x16.splat(15);
-  for (let at = buffer, stop = readMap(map, first, end, buffer); at < stop; at += 16, window += 32) {
-    const codes = v128.load(at);
-    v128.store(window, i8x16.swizzle(ceilings, v128.and(codes, low)));
-    v128.store(window, i8x16.swizzle(ceilings, v128.and(i16x8.shr_u(codes, 4), low)), 16);
-  }
+/** Where the map's first byte is, or would be, at `bytes`. */
+export function codeAt(bytes: usize, doc: u32): u32 {
+  return (u32(load<u8>(bytes + offsetOf(doc))) >> ((doc & 16) >> 2)) & 15;
+}
+
+export function ceilingOfCode(code: u32): u32 {
+  return load<u8>(CEILINGS + code);
+}
+
+/** No frequency with this ceiling is higher. */
+export function freqBoundOf(ceiling: u32): i32 {
+  return ceiling === UNBOUNDED ? i32.MAX_VALUE : ceiling;
 }
 
 function offsetOf(doc: u32): u32 {
   return ((doc >> 5) << 4) | (doc & 15);
-}
-
-/** Returns the end of what it has read. */
-function readMap(map: u64, first: i32, end: i32, buffer: usize): usize {
-  const length = u32((end - first + 31) >> 5) << 4;
-  read(map + u32(first >> 1), length, buffer);
-  return buffer + length;
 }

@@ -6,7 +6,7 @@ import { accepts, spend } from './host';
 import { leastFreqOf } from './impacts';
 import { candidates, close, ITEM, MAX_ITEMS } from './lists';
 import { keepPhrases } from './phrase';
-import { BLOCK_SIZE, END, Group, OPEN_END } from './postings';
+import { BLOCK_SIZE, END, Group } from './postings';
 import { docCount, hasRejects, termAt, termCount } from './query';
 import {
   beginRanking,
@@ -29,8 +29,6 @@ import { sift } from './sieve';
 const FAR = 16;
 /** A term in more than one of this many documents rules out too few by its absence. */
 const DENSE = 4;
-/** A group of the lead is sifted if it holds more than one of this many documents. */
-const SIFTED = 12;
 
 let limit = 0;
 /** The host reads it after a scan, even one that was cut short. */
@@ -104,11 +102,7 @@ function listBatch(from: i32, group: Group, skips: bool): usize {
 /** Counts a batch's matches, and ranks them if that is wanted. Returns the document after the batch. */
 function countBatch(from: i32, group: Group): i32 {
   let end = listBatch(from, group, false);
-  for (let at = 1; at < termCount; at++) {
-    // The positions of the first two terms rule out more, for less, than the absence of a common third.
-    if (kind === PHRASE && at > 1 && isDense(at)) break;
-    end = termAt(at).keep(candidates, end, kind !== EXCLUDED);
-  }
+  for (let at = 1; at < termCount; at++) end = termAt(at).keep(candidates, end, kind !== EXCLUDED);
   if (hasRejects) end = dropRejected(end);
   if (kind === PHRASE) end = keepPhrases(end);
   count += i32((end - candidates) / ITEM);
@@ -129,9 +123,8 @@ function dropRejected(end: usize): usize {
 
 function rankGroup(from: i32, group: Group): void {
   while (from <= group.last && f32(termAt(0).boundOnwards) > floor) {
-    if (isWorthSifting(group)) {
-      sift(from - 1, group.last);
-      spend(group.size * termCount);
+    if (isWorthSifting()) {
+      sift(from, group.last + 1);
       return;
     }
     rankBatch(listBatch(from, group, true));
@@ -140,9 +133,9 @@ function rankGroup(from: i32, group: Group): void {
   }
 }
 
-function isWorthSifting(group: Group): bool {
-  if (termCount === 1 || floor <= 0 || group.last === OPEN_END) return false;
-  return (group.last - group.previous) / SIFTED < group.size;
+/** The lead is the rarest term, so if it has a map, all have. */
+function isWorthSifting(): bool {
+  return termCount > 1 && floor > 0 && termAt(0).postings.map !== 0;
 }
 
 /** A norm costs more to read than a look into a term that is about as rare as the lead, so those come first. */

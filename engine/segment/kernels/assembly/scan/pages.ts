@@ -91,7 +91,7 @@ export function read(address: u64, length: u32, target: usize): void {
     const offset = u32(address + done) & (PAGE_BYTES - 1);
     const count = min(length - done, PAGE_BYTES - offset);
     const source = enter(u32((address + done) >> PAGE_SHIFT)) + offset;
-    for (let at: u32 = 0; at < count; at += 16) v128.store(target + done + at, v128.load(source + at));
+    inline.always(copy(source, count, target + done));
     if (inline.always(isIntact())) done += count;
   }
 }
@@ -102,11 +102,28 @@ export function read(address: u64, length: u32, target: usize): void {
  */
 export function touch(address: u64, length: u32): void {
   let sum: u32 = 0;
-  for (let at = address & ~63, end = address + length; at < end; at += 64) {
+  for (let at = address & ~63, end = address + length; at < end; ) {
     const hint = hintOf(u32(at >> PAGE_SHIFT));
-    sum += load<u32>(load<usize>(hint)) + load<u8>(load<usize>(hint, HINT_FRAME) + (u32(at) & (PAGE_BYTES - 1)));
+    const offset = u32(at) & (PAGE_BYTES - 1);
+    const count = min(u32(end - at), PAGE_BYTES - offset);
+    const first = load<usize>(hint, HINT_FRAME) + offset;
+    sum += load<u32>(load<usize>(hint));
+    for (let line = first; line < first + count; line += 64) sum += load<u8>(line);
+    at += count;
   }
   store<u32>(hints + HINTS_ROOM, sum, 4);
+}
+
+/** `memory.copy` is slow on shared memory. */
+function copy(source: usize, count: u32, target: usize): void {
+  const end = source + count;
+  for (; source + 64 <= end; source += 64, target += 64) {
+    v128.store(target, v128.load(source));
+    v128.store(target, v128.load(source, 16), 16);
+    v128.store(target, v128.load(source, 32), 32);
+    v128.store(target, v128.load(source, 48), 48);
+  }
+  for (; source < end; source += 16, target += 16) v128.store(target, v128.load(source));
 }
 
 function hintOf(page: u32): usize {

@@ -7,7 +7,7 @@ import { termAt, termCount } from './query';
 
 const STEPS_PER_START = 4;
 
-/** Keeps the candidates that hold the phrase, with how often as their FREQ. Returns the new end. */
+/** Of candidates that hold all terms, keeps those that hold the phrase, with how often as their FREQ. Returns the new end. */
 export function keepPhrases(end: usize): usize {
   const lead = termAt(0);
   const full = starts + ITEM * MAX_ITEMS;
@@ -18,11 +18,12 @@ export function keepPhrases(end: usize): usize {
       const doc = load<i32>(at);
       const to = lead.endOf(load<i32>(at, FOUND));
       let occurrence = lead.endOf(load<i32>(at, FOUND) - 1);
-      const origin = lead.sumBefore(occurrence, to);
+      let position = 0;
       store<i32>(at, 0, FREQ);
       do {
+        position += lead.gapAt(occurrence);
         store<i32>(startsEnd, doc);
-        store<i32>(startsEnd, lead.sumAt(occurrence, to) - origin, POSITION);
+        store<i32>(startsEnd, position, POSITION);
         store<usize>(startsEnd, at, CANDIDATE);
         startsEnd += ITEM;
         if (startsEnd === full) startsEnd = countStarts(full);

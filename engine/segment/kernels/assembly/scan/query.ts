@@ -11,7 +11,7 @@ import { Postings } from './postings';
 import { SWEEP_ROOM, Sweep } from './sweep';
 
 export const MAX_TERMS: i32 = 32;
-const WINDOWS_ROOM: u32 = 384 << 10;
+const WINDOWS_ROOM: u32 = 160 << 10;
 const HEADS_ROOM: u32 = 4 << 20;
 export const ROOM: u32 =
   PAGES_ROOM +

@@ -1,63 +1,69 @@
-// Ranks where even the lead is in a good part of the documents. Common terms have low, flat scores, so their ceilings rule
-// out nothing. Instead each term's frequencies are spread over a window, a byte for each document, and sixteen documents
-// at a time are held to the level that their length asks for:
+// Ranks where all terms have frequency maps. Common terms have low, flat scores, so their ceilings rule out nothing.
+// Instead their maps are read side by side, and 32 documents at a time are held to the level that their length asks for:
 //
 // - A phrase occurs no more often than the least frequent of its terms.
 // - BM25 is concave in the frequency, so a sum of scores is at most the score, at the sum of the weights, of the weighted
 //   mean of the frequencies (Jensen's inequality).
+//
+// The few that pass are bounded term by term, and those that still may compete are ranked as a batch.
 
-import { UNBOUNDED } from './frequency-map';
+import { ceilingOfCode, codeAt, freqBoundOf, UNBOUNDED } from './frequency-map';
+import { spend } from './host';
 import { candidates, close, INVERSE, ITEM, MAX_ITEMS, SUM } from './lists';
 import { bm25, inverseOfNorm, readNorms } from './norms';
-import { MAX_TERMS, sweepAt, termAt, termCount, windows } from './query';
+import { read } from './pages';
+import { termAt, termCount, windows } from './query';
 import { floor, kind, OPTIONAL, PHRASE, rankPhrases, rankSums } from './ranking';
 
 const WINDOW_DOCS: i32 = 8192;
 
-// The room: levels | shares | norms | each term's frequencies.
-/** The level that each pair of norms asks for. Longer documents are held to the last. */
-const LEVELS: u32 = 48;
-/** For each term, in each of eight lanes: its part of MEAN_SCALE, rounded up. Together they stay within a byte. */
-const SHARES: u32 = 64;
-const NORMS: u32 = SHARES + 16 * MAX_TERMS;
-const STRIDE: u32 = WINDOW_DOCS + 192;
-const FREQS: u32 = NORMS + STRIDE;
+// The room: levels | norms | for each term: what each of its codes counts for, and its map.
+/** One for each pair of norms. Longer documents are held to the last. */
+const LEVEL_COUNT: u32 = 48;
+const NORMS: u32 = 64;
+const TERMS: u32 = NORMS + WINDOW_DOCS + 64;
+const MAP: u32 = 16;
+const STRIDE: u32 = WINDOW_DOCS / 2 + 64;
 
-const MEAN_SCALE: f64 = 256 - MAX_TERMS;
-const MEAN_SHIFT: i32 = 5;
+/** A mean frequency is counted in these parts of one. */
+const MEAN_SCALE: f64 = 8;
 /** Far more than the rounding of scores can come to. */
 const SLACK: f64 = 1e-5;
+/** The compiler would build constant vectors anew in each round of a loop, but keeps loaded ones in registers. */
+const CONSTANTS: usize = memory.data<u8>([15, 31, 0x7f, u8(LEVEL_COUNT - 1)]);
 
-/** Ranks the lead's documents in (previous, last]. The floor must be above 0. */
-export function sift(previous: i32, last: i32): void {
-  const weight = shareWeights();
-  // Windows are of about one size, so that none is left with a few documents.
-  const size = (last - previous) / ((last - previous) / (WINDOW_DOCS - 64) + 1) + 1;
-  for (let from = previous + 1, levelled: f32 = 0; from <= last; from += min(size, last + 1 - from)) {
+/** Ranks the lead's documents in [from, end). The floor must be above 0. */
+export function sift(from: i32, end: i32): void {
+  const weight = weighCodes();
+  for (let levelled: f32 = 0, to = 0; from < end; from = to) {
     if (levelled !== floor) setLevels(weight);
     levelled = floor;
-    siftWindow(from, from + min(size, last + 1 - from));
+    to = (from & ~31) + min(WINDOW_DOCS, end - (from & ~31));
+    siftWindow(from, to);
+    spend(to - from);
   }
 }
 
-/** Returns the weight that the level is scored with. */
-function shareWeights(): f64 {
-  if (kind === PHRASE) return termAt(0).postings.weight;
+/** Returns the weight that a level is scored with. */
+function weighCodes(): f64 {
   let sum: f64 = 0;
   for (let at = 0; at < termCount; at++) sum += termAt(at).postings.weight;
   for (let at = 0; at < termCount; at++) {
-    v128.store(windows + 16 * at, i16x8.splat(i16(ceil((MEAN_SCALE * termAt(at).postings.weight) / sum))), SHARES);
+    const share = kind === PHRASE ? 1 : (MEAN_SCALE * termAt(at).postings.weight) / sum;
+    for (let code: u32 = 0; code < 16; code++) {
+      const ceiling = ceilingOfCode(code);
+      const counted = ceiling === UNBOUNDED ? 255 : min<f64>(255, ceil(share * ceiling));
+      store<u8>(windows + at * STRIDE + code, u8(counted), TERMS);
+    }
   }
-  return sum;
+  return kind === PHRASE ? termAt(0).postings.weight : sum;
 }
 
 function setLevels(weight: f64): void {
   const lowered = floor - SLACK * weight;
-  const product = lowered / (weight - lowered);
-  for (let pair: u32 = 0; pair < LEVELS; pair++) {
-    const freq = product / inverseOfNorm(2 * pair);
-    const level = kind === PHRASE ? ceil(freq) : (freq * MEAN_SCALE) / f64(1 << MEAN_SHIFT);
-    store<u8>(windows + pair, u8(max<f64>(0, min<f64>(level, 255))));
+  const product = (lowered / (weight - lowered)) * (kind === PHRASE ? 1 : MEAN_SCALE);
+  for (let pair: u32 = 0; pair < LEVEL_COUNT; pair++) {
+    store<u8>(windows + pair, u8(max<f64>(1, min<f64>(ceil(product / inverseOfNorm(2 * pair)), 255))));
   }
 }
 
@@ -66,92 +72,82 @@ function siftWindow(from: i32, to: i32): void {
   const size = to - first;
   readNorms(first, size, windows + NORMS);
   for (let at = 0; at < termCount; at++) {
-    sweepAt(at).spread(from, to, windows + FREQS + at * STRIDE);
+    read(termAt(at).postings.map + u32(first >> 1), u32((size + 31) >> 5) << 4, windows + TERMS + MAP + at * STRIDE);
   }
-  // The documents before `from` have been ranked.
-  const lead = windows + FREQS;
-  for (let at = 0; at < from - first; at++) store<u8>(lead + at, 0);
   let end = candidates;
-  for (let offset = 0; offset < size; offset += 64) {
-    let passed = kind === PHRASE ? siftLeast(windows + offset) : siftMeans(windows + offset);
-    if (size - offset < 64) passed &= (u64(1) << (size - offset)) - 1;
-    for (; passed !== 0; passed &= passed - 1) {
-      const place = offset + i32(ctz(passed));
+  for (let offset = nextPassing(0, size); offset < size; offset = nextPassing(offset + 32, size)) {
+    for (let lanes = passed; lanes !== 0; lanes &= lanes - 1) {
+      const place = offset + ctz(lanes);
       const inverse = inverseOfNorm(load<u8>(windows + place, NORMS));
       store<i32>(end, first + place);
       store<f32>(end, inverse, INVERSE);
       store<f64>(end, 0, SUM);
-      end += ITEM * u32(boundAt(windows + place, inverse) > floor);
+      if (first + place >= from && place < size) end += ITEM * u32(boundAt(place, inverse) > floor);
     }
-    if (end > candidates + ITEM * (MAX_ITEMS - 64)) end = rank(end);
+    if (end > candidates + ITEM * (MAX_ITEMS - 32)) end = rank(end);
   }
   rank(end);
 }
 
-/** A bit for each of 64 documents that has the terms that it must, and whose mean frequency reaches its level. */
-function siftMeans(place: usize): u64 {
-  const zero = i32x4.splat(0);
-  const excused = i32x4.splat(-i32(kind === OPTIONAL));
-  const sharesEnd = windows + 16 * termCount;
-  let passed: u64 = 0;
-  for (let part: u32 = 0; part < 64; part += 16) {
-    let least = v128.load(place + part, FREQS);
-    let most = zero;
-    let low = zero;
-    let high = zero;
-    for (let share = windows, at = place + part; share < sharesEnd; share += 16, at += STRIDE) {
-      const freqs = v128.load(at, FREQS);
-      least = i8x16.min_u(least, v128.or(freqs, excused));
-      most = i8x16.max_u(most, freqs);
-      low = i16x8.add(low, i16x8.mul(v128.load8x8_u(at, FREQS), v128.load(share, SHARES)));
-      high = i16x8.add(high, i16x8.mul(v128.load8x8_u(at, FREQS + 8), v128.load(share, SHARES)));
+/** A bit for each of the 32 documents that `nextPassing` stopped at. */
+let passed = 0;
+
+/** The first offset from this one on at which any document reaches its level; or else one from `size` on. */
+function nextPassing(offset: i32, size: i32): i32 {
+  const room = windows;
+  const termsEnd = room + termCount * STRIDE;
+  const isPhrase = kind === PHRASE;
+  const fifteen = v128.load8_splat(CONSTANTS);
+  const thirtyOne = v128.load8_splat(CONSTANTS, 1);
+  const sevenBits = v128.load8_splat(CONSTANTS, 2);
+  const lastPair = v128.load8_splat(CONSTANTS, 3);
+  for (; offset < size; offset += 32) {
+    let low = i32x4.splat(-i32(isPhrase));
+    let high = low;
+    for (let term = room; term < termsEnd; term += STRIDE) {
+      const counts = v128.load(term, TERMS);
+      const codes = v128.load(term + (offset >> 1), TERMS + MAP);
+      const lowCounts = i8x16.relaxed_swizzle(counts, v128.and(codes, fifteen));
+      const highCounts = i8x16.relaxed_swizzle(counts, v128.and(i16x8.shr_u(codes, 4), fifteen));
+      if (isPhrase) {
+        low = i8x16.min_u(low, lowCounts);
+        high = i8x16.min_u(high, highCounts);
+      } else {
+        low = i8x16.add_sat_u(low, lowCounts);
+        high = i8x16.add_sat_u(high, highCounts);
+      }
     }
-    const means = i8x16.narrow_i16x8_u(i16x8.shr_u(low, MEAN_SHIFT), i16x8.shr_u(high, MEAN_SHIFT));
-    const unknown = i8x16.eq(most, i8x16.splat(i8(UNBOUNDED)));
-    const reaches = i8x16.ge_u(v128.or(means, unknown), inline.always(levelsAt(place + part)));
-    passed |= u64(i8x16.bitmask(v128.andnot(reaches, i8x16.eq(least, zero)))) << part;
+    const lowPairs = i8x16.min_u(v128.and(i16x8.shr_u(v128.load(room + offset, NORMS), 1), sevenBits), lastPair);
+    const highPairs = i8x16.min_u(v128.and(i16x8.shr_u(v128.load(room + offset, NORMS + 16), 1), sevenBits), lastPair);
+    const lowLanes = i8x16.bitmask(i8x16.ge_u(low, inline.always(levelsOf(room, lowPairs, fifteen, thirtyOne))));
+    const highLanes = i8x16.bitmask(i8x16.ge_u(high, inline.always(levelsOf(room, highPairs, fifteen, thirtyOne))));
+    if ((lowLanes | highLanes) === 0) continue;
+    passed = lowLanes | (highLanes << 16);
+    break;
   }
-  return passed;
+  return offset;
 }
 
-/** Likewise for the least of its frequencies. */
-function siftLeast(place: usize): u64 {
-  let passed: u64 = 0;
-  for (let part: u32 = 0; part < 64; part += 16) {
-    let least = v128.load(place + part, FREQS);
-    for (let at = 1; at < termCount; at++) least = i8x16.min_u(least, v128.load(place + part + at * STRIDE, FREQS));
-    const levels = i8x16.max_u(inline.always(levelsAt(place + part)), i8x16.splat(1));
-    passed |= u64(i8x16.bitmask(i8x16.ge_u(least, levels))) << part;
-  }
-  return passed;
+/** A swizzle looks sixteen bytes up in a table of sixteen, so it takes three. */
+function levelsOf(levels: usize, pairs: v128, fifteen: v128, thirtyOne: v128): v128 {
+  const within = v128.and(pairs, fifteen);
+  const first = i8x16.relaxed_swizzle(v128.load(levels), within);
+  const second = i8x16.relaxed_swizzle(v128.load(levels, 16), within);
+  const third = i8x16.relaxed_swizzle(v128.load(levels, 32), within);
+  const earlier = i8x16.relaxed_laneselect(second, first, i8x16.gt_s(pairs, fifteen));
+  return i8x16.relaxed_laneselect(third, earlier, i8x16.gt_s(pairs, thirtyOne));
 }
 
-/** A swizzle looks up sixteen bytes in a table of sixteen, and gives 0 beyond it. */
-function levelsAt(place: usize): v128 {
-  const sixteen = i8x16.splat(16);
-  const halves = v128.and(i16x8.shr_u(v128.load(place, NORMS), 1), i8x16.splat(0x7f));
-  const first = i8x16.min_u(halves, i8x16.splat(i8(LEVELS - 1)));
-  const second = i8x16.sub(first, sixteen);
-  return v128.or(
-    v128.or(i8x16.swizzle(v128.load(windows), first), i8x16.swizzle(v128.load(windows, 16), second)),
-    i8x16.swizzle(v128.load(windows, 32), i8x16.sub(second, sixteen)),
-  );
-}
-
-/** Of a sum; for a phrase, the score of its least frequent term. */
-function boundAt(place: usize, inverse: f32): f32 {
-  let sum: f64 = 0;
-  let least = UNBOUNDED;
+/** The most that a document of the window scores; 0 if it lacks a term that it must have. */
+function boundAt(place: i32, inverse: f32): f32 {
+  let bound: f64 = kind === PHRASE ? Infinity : 0;
   for (let at = 0; at < termCount; at++) {
-    const freq = u32(load<u8>(place + at * STRIDE, FREQS));
-    if (kind === PHRASE) least = min(least, freq);
-    else sum += boundOf(termAt(at).postings.weight, freq, inverse);
+    const code = codeAt(windows + TERMS + MAP + at * STRIDE, place);
+    if (code === 0 && (at === 0 || kind !== OPTIONAL)) return 0;
+    const score = bm25(termAt(at).postings.weight, f32(freqBoundOf(ceilingOfCode(code))) * inverse);
+    bound = kind === PHRASE ? min<f64>(bound, score) : bound + score;
   }
-  return kind === PHRASE ? boundOf(termAt(0).postings.weight, least, inverse) : f32(sum);
-}
-
-function boundOf(weight: f32, freq: u32, inverse: f32): f32 {
-  return freq === UNBOUNDED ? weight : bm25(weight, f32(i32(freq)) * inverse);
+  return f32(bound);
 }
 
 /** Returns the end of an empty list. */

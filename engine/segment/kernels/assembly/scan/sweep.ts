@@ -1,23 +1,19 @@
 import { BIT_SET, decodeDocs } from '../documents';
-import { unpackBytes } from '../packing';
-import { ARRAY_BYTES, NO_FREQS } from './cursor';
-import { markMap, spreadMap } from './frequency-map';
+import { ARRAY_BYTES } from './cursor';
+import { markMap } from './frequency-map';
 import { END, GROUP_BLOCKS, Group, LONGEST_BLOCK, Postings } from './postings';
 import { SKIPS_ROOM, Skips, TABLE_ROOM } from './skips';
 
 const DOCS: u32 = SKIPS_ROOM;
-const FREQS: u32 = DOCS + ARRAY_BYTES;
-const BLOCKS: u32 = FREQS + ARRAY_BYTES;
+/** A group's blocks, or a window's part of a frequency map. */
+const BLOCKS: u32 = DOCS + ARRAY_BYTES;
 const TABLE: u32 = BLOCKS + GROUP_BLOCKS * LONGEST_BLOCK + 128;
 export const SWEEP_ROOM: u32 = TABLE + TABLE_ROOM;
 
 /** A bit set is written whole, so a window needs room for this many documents on either side. */
 export const MARGIN_DOCS: u32 = 1024;
 
-/**
- * Writes all of a term's documents into a window, in which each has its place. A window starts at a multiple
- * of 32, and does not start before the end of the one before, but for that rounding.
- */
+/** Sets all of a term's documents as bits, in one window after another. A window starts at a multiple of 32. */
 @unmanaged
 export class Sweep extends Skips {
   /** The group whose blocks are in BLOCKS. */
@@ -43,29 +39,9 @@ export class Sweep extends Skips {
         copyBits(encoded + 1, header - BIT_SET, origin + ((this.lastOf(entry - 1) + 1) >> 3));
         continue;
       }
-      this.list(entry);
-      for (let at = this.skipDocs(first), doc = load<i32>(at); doc < end; at += 4, doc = load<i32>(at)) {
+      for (let at = this.list(entry, first), doc = load<i32>(at); doc < end; at += 4, doc = load<i32>(at)) {
         store<u8>(origin + (doc >> 3), u32(load<u8>(origin + (doc >> 3))) | (1 << (doc & 7)));
       }
-    }
-  }
-
-  /** Sets byte `doc - (from & ~31)` to a ceiling of the frequency, for each document in [from, end). */
-  spread(from: i32, end: i32, window: usize): void {
-    const base = this.base;
-    const first = from & ~31;
-    if (this.postings.map !== 0) {
-      spreadMap(this.postings.map, first, end, window, base + BLOCKS);
-      return;
-    }
-    memory.fill(window, 0, end - first);
-    const origin = window - first;
-    for (let entry = this.enter(from); entry >= 0; entry = this.after(entry, end)) {
-      const freqs = this.list(entry);
-      unpackBytes(this.postings.hasFreqs ? freqs : NO_FREQS, this.sizeOf(entry), 1, base + FREQS);
-      let at = this.skipDocs(from);
-      let freq = base + FREQS + ((at - base - DOCS) >> 2);
-      for (let doc = load<i32>(at); doc < end; at += 4, doc = load<i32>(at)) store<u8>(origin + doc, load<u8>(freq++));
     }
   }
 
@@ -90,18 +66,12 @@ export class Sweep extends Skips {
     return last < this.group.last ? entry + 1 : this.enter(last + 1);
   }
 
-  /** Fills DOCS, and returns where the block's frequencies are. */
-  private list(entry: i32): usize {
+  /** Returns where the block's documents from `first` on are listed, with END after them. */
+  private list(entry: i32, first: i32): usize {
     const size = this.sizeOf(entry);
-    const encoded = this.base + BLOCKS + this.blockEnd(entry - 1);
-    const freqs = decodeDocs(encoded, size, this.lastOf(entry - 1), this.base + DOCS);
-    store<i32>(this.base + 4 * size, END, DOCS);
-    return freqs;
-  }
-
-  @inline
-  private skipDocs(first: i32): usize {
     let at = this.base + DOCS;
+    decodeDocs(this.base + BLOCKS + this.blockEnd(entry - 1), size, this.lastOf(entry - 1), at);
+    store<i32>(at + 4 * size, END);
     while (load<i32>(at) < first) at += 4;
     return at;
   }
