@@ -130,6 +130,8 @@ export interface ComputedPlan {
   readonly absorbsBoost?: boolean;
   /** Whether the conditions' terms count in a dfs phase, as those of a query that is scored do. */
   readonly weighsConditions?: boolean;
+  /** Whether the bounds of the shard's values rule out a match, where Lucene would see that. */
+  isBeyondShard?(): boolean;
   /** `conditions[i](doc)` tells whether the i-th condition matches. */
   open(segment: SegmentView, conditions: readonly ((doc: number) => boolean)[], boost: number): ScoreComputation;
 }

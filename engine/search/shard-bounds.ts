@@ -27,7 +27,7 @@ function isBeyondTerms(
 /** How many of a shard's documents a plan matches, the nested and the deleted included. */
 type Extent = 'none' | 'all' | 'unknown';
 
-/** What Lucene can tell from the shard's statistics when it rewrites a query. It does not look into nested and computed ones. */
+/** What Lucene can tell from the shard's statistics when it rewrites a query. It looks into no nested or scoring one. */
 export function extentOf(plan: Plan, context: QueryContext): Extent {
   const { segments, mapping } = context;
   switch (plan.kind) {
@@ -48,6 +48,8 @@ export function extentOf(plan: Plan, context: QueryContext): Extent {
       const bounds = plan.kind === 'termMatch' ? plan.matcher : { from: plan.terms[0], to: plan.terms[0] };
       return isBeyondTerms(plan.field, bounds, segments) ? 'none' : 'unknown';
     }
+    case 'computed':
+      return plan.isBeyondShard?.() ? 'none' : 'unknown';
     case 'bool':
       return extentOfBool(plan, context);
     case 'disMax':

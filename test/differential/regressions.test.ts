@@ -93,6 +93,17 @@ test('a quoted phrase in a simple query string takes the best of its fields, tho
   expect(await score('fox')).toBeCloseTo(2 * (await score('"fox"')), 5);
 });
 
+test.each([
+  ['"red fox"~ dog', 'a:"red fox"~2 a:dog'],
+  ['"red fox"~', 'a:"red fox"'],
+  ['"red fox"~1+dog', 'a:"red fox"~1 a:dog'],
+  ['"red fox"~1 +dog', '+a:"red fox"~1 +a:dog'],
+])('the slop in the simple query string %s reads as %s', async (query, explanation) => {
+  await sherd.load('sloppy', [{ a: 'fox' }]);
+  const body = { query: { simple_query_string: { query, fields: ['a'] } } };
+  expect((await sherd.post('/sloppy/_validate/query?explain', body)).explanations).toMatchObject([{ explanation }]);
+});
+
 const ALL = { match_all: {} };
 const named = (_name, query = { exists: { field: 'tag' } }) => ({ constant_score: { filter: query, _name } });
 const namesOfFirst = async (body) => (await search(body)).hits.hits[0].matched_queries?.toSorted() ?? [];
@@ -191,13 +202,16 @@ describe("the boosts that count towards a query's own min_score where its score 
 describe('over two shards', async () => {
   await sherd.put('/two', {
     settings: { number_of_shards: 2 },
-    mappings: { properties: { tag: { type: 'keyword' } } },
+    mappings: { properties: { tag: { type: 'keyword' }, place: { type: 'geo_point' } } },
   });
   // These routing values lead to different shards.
   const texts = { a: ['the form', 'from', 'from'], b: ['the fox', 'the form', 'form'] };
   const tags = { a: ['x', 'x', 'y'], b: ['x', 'y', 'y'] };
   const lines = Object.entries(texts).flatMap(([routing, own]) =>
-    own.flatMap((text, n) => [{ index: { _id: routing + n, routing } }, { text, tag: tags[routing][n], [routing]: n }]),
+    own.flatMap((text, n) => [
+      { index: { _id: routing + n, routing } },
+      { text, tag: tags[routing][n], place: routing === 'a' ? [0, 0] : [20 + 10 * n, 50 - 10 * n], [routing]: n },
+    ]),
   );
   await sherd.post('/two/_bulk?refresh=true', lines);
 
@@ -229,6 +243,16 @@ describe('over two shards', async () => {
     const query = (filter) => ({ bool: { must: { term: { text: 'the' } }, filter } });
     expect(await countsBehind('a0', query({ range: { a: { gte: 0 } } }))).toEqual([[1, 3]]);
     expect(await countsBehind('a0', query({ ids: { values: ['a0'] } }))).toEqual([[3, 6]]);
+  });
+
+  test('nor does one whose points all lie to one side of a box', async () => {
+    const around = (top, left, bottom, right) => ({
+      bool: { must: { term: { text: 'the' } }, filter: { geo_bounding_box: { place: { top, left, bottom, right } } } },
+    });
+    expect(await countsBehind('a0', around(5, -5, -5, 90))).toEqual([[1, 3]]);
+    expect(await countsBehind('a0', around(90, -5, -5, 5))).toEqual([[1, 3]]);
+    expect(await countsBehind('a0', around(90, 170, -5, 5))).toEqual([[1, 3]]);
+    expect(await countsBehind('a0', around(31, -5, -5, 21))).toEqual([[3, 6]]);
   });
 
   test('nor does one in which every document has a field that the query excludes', async () => {

@@ -1,9 +1,12 @@
 import type { ObjectReader } from '../../base/object-reader.ts';
-import { encodeLatitudes, type GeoPoint } from '../../mapping/geo-point.ts';
+import type { FieldType } from '../../mapping/field-type.ts';
+import { encodeLatitudes, type GeoBox, type GeoPoint } from '../../mapping/geo-point.ts';
 import { explained } from '../explanation.ts';
-import { NONE, type Plan } from '../plan.ts';
+import { NONE, type Plan, type RangePlan } from '../plan.ts';
 import type { Query } from '../query/query.ts';
 import type { QueryScope } from '../query/query-scope.ts';
+import type { QueryContext } from '../query-context.ts';
+import { isBeyondShard } from '../shard-bounds.ts';
 import { openPoints } from './points.ts';
 import { describeShape, regionOf, type Shape, unionOf } from './shape.ts';
 
@@ -59,13 +62,20 @@ export function compileGeoQuery(query: GeoQuery, scope: QueryScope): Plan {
     contains: (points: GeoPoint[]) => regions.every((region) => points.some(region.contains)),
   }[relation];
   const description = `${field.name}:${relation.toUpperCase()} ${shapes.map(describeShape).join(', ')}`;
+  const latitudes: RangePlan = {
+    kind: 'range',
+    field: field.name,
+    ...(relation === 'disjoint' ? {} : encodeLatitudes(south, north)),
+  };
+  const box = shapes.length === 1 && shapes[0].kind === 'box' && relation === 'intersects' ? shapes[0] : undefined;
   return {
     kind: 'computed',
     description,
-    plan: { kind: 'range', field: field.name, ...(relation === 'disjoint' ? {} : encodeLatitudes(south, north)) },
+    plan: latitudes,
     conditions: [],
     rejects: true,
     boostAppliesTo: 'input',
+    isBeyondShard: box && (() => isBeyondShard(latitudes, context.segments) || isBeyondLongitudes(box, field, context)),
     open(segment) {
       const pointsOf = openPoints(field, segment);
       return {
@@ -78,6 +88,23 @@ export function compileGeoQuery(query: GeoQuery, scope: QueryScope): Plan {
       };
     },
   };
+}
+
+/** Columns keep no bounds of longitude, so this reads points until it has seen some on the inner side of the box's edges. */
+function isBeyondLongitudes({ west, east }: GeoBox, field: FieldType, { segments, guard }: QueryContext): boolean {
+  let [reachesWest, reachesEast] = [false, false];
+  for (const segment of segments) {
+    const pointsOf = openPoints(field, segment);
+    for (let doc = 0; doc < segment.docCount; doc++) {
+      guard.spend(4);
+      for (const { lon } of pointsOf(doc)) {
+        reachesWest ||= lon >= west;
+        reachesEast ||= lon <= east;
+      }
+      if (west > east ? reachesWest || reachesEast : reachesWest && reachesEast) return false;
+    }
+  }
+  return true;
 }
 
 function isPoint(shape: Shape): boolean {

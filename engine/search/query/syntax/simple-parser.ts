@@ -109,8 +109,17 @@ class SimpleParser {
     const start = this.#at;
     const text = this.#readUntil(() => this.#text[this.#at] === '"');
     if (this.#at++ >= this.#text.length) this.#at = start;
+    else if (this.#isAt('~', 'NEAR')) this.#add(this.#leaves.phrase(undefined, text, this.#slop()));
     else if (text === '') this.#written = undefined;
-    else this.#add(this.#leaves.phrase(undefined, text, this.#isAt('~', 'NEAR') ? this.#distance(0) : 0));
+    else this.#add(this.#leaves.phrase(undefined, text, 0));
+  }
+
+  /** As in Lucene, a `~` that ends the text is no slop, and the delimiter after a slop is lost with it. */
+  #slop(): number {
+    const isLast = this.#at === this.#text.length - 1;
+    const distance = this.#distance();
+    this.#at++;
+    return isLast ? 0 : distance;
   }
 
   #word(): void {
@@ -123,7 +132,7 @@ class SimpleParser {
     });
     if (text === '') return;
     if (this.#isAt('~', 'FUZZY')) {
-      const edits = Math.min(2, this.#distance(2));
+      const edits = Math.min(2, this.#distance());
       this.#add(edits > 0 ? this.#leaves.fuzzy(undefined, text, edits) : this.#leaves.words(undefined, text));
     } else if (text.length > 1 && this.#text[lastPlain] === '*' && this.#has('PREFIX')) {
       this.#add(this.#leaves.prefix(undefined, text.slice(0, -1)));
@@ -132,12 +141,12 @@ class SimpleParser {
     }
   }
 
-  /** Reads `~2`. What is no number counts as 0. */
-  #distance(fallback: number): number {
+  /** Reads `~2`, for which a bare `~` stands too. What is no number counts as 0. */
+  #distance(): number {
     const start = ++this.#at;
     while (this.#at < this.#text.length && !this.#atDelimiter()) this.#at++;
     const digits = this.#text.slice(start, this.#at);
-    return digits === '' ? fallback : /^\d{1,9}$/.test(digits) ? Number(digits) : 0;
+    return digits === '' ? 2 : /^\d{1,9}$/.test(digits) ? Number(digits) : 0;
   }
 
   /** `stops` is not asked about an escaped character. */
