@@ -93,7 +93,7 @@ const groupings = fc.oneof(
     })
     .map((terms) => ({ terms })),
   fc
-    .tuple(numbers, fc.constantFrom(2500, 30_000, 1e6))
+    .tuple(numbers, fc.constantFrom(50, 2500, 30_000, 1e6))
     .map(([options, interval]) => ({ histogram: { ...options, interval, min_doc_count: 1 } })),
   fc
     .tuple(numbers, fc.constantFrom('500ms', '4000ms', '30000ms'))
@@ -129,6 +129,13 @@ it('nested documents that straddle two blocks keep their values under a parent t
   const bucket = [1, [3000, (2999 * 3000) / 2]];
   const actual = aggregate({ terms: { field: 'tags' }, aggs: { a: nested } }, undefined, view);
   expect(figuresOf(actual)).toEqual({ a: bucket, b: bucket });
+});
+
+it.each([1, 3, 8])('the %i most frequent terms are those that come first of all', (size) => {
+  for (const field of ['host', 'sizes', 'time']) {
+    const all = aggregate({ terms: { field, size: 20_000 } }).buckets;
+    expect(aggregate({ terms: { field, size, shard_size: size } }).buckets).toEqual(all.slice(0, size));
+  }
 });
 
 it.each([

@@ -46,3 +46,13 @@ test.each(['docs', 'freqs', 'text'])('the kernel looks a term up as a cursor doe
     expect(terms.lookup(bytes)).toEqual(cursor.seekExact(bytes) ? cursor.info : undefined);
   }
 });
+
+test('every term has its statistics visited in order, after which the cursor still seeks', () => {
+  const words = Array.from({ length: 1100 }, (_, rank) => `w${1000 + rank}`);
+  const documents = [1, 2, 3].map((step) => ({ docs: [words.filter((_, rank) => rank % step === 0)] }));
+  const cursor = readerOf(documents).terms('docs').cursor();
+  const visited = [];
+  cursor.forEachInfo((ordinal, { docFreq }) => visited.push([ordinal, docFreq]));
+  expect(visited).toEqual(words.map((_, rank) => [rank, 1 + Number(rank % 2 === 0) + Number(rank % 3 === 0)]));
+  expect(cursor.seekOrdinal(1099) && cursor.term().toString()).toBe(words[1099]);
+});

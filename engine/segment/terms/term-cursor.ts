@@ -37,6 +37,16 @@ export class TermCursor {
     return this.seekOrdinal(this.ordinal + 1);
   }
 
+  /** Visits every term's `info`, without putting the terms together, and leaves the cursor past the last. */
+  forEachInfo(visit: (ordinal: number, info: TermInfo) => void): void {
+    const { termCount } = this.#entry;
+    for (let first = 0; first < termCount; first += NODE_ENTRIES) {
+      this.#enterLeafOf(first);
+      while (this.#leaf.step()) visit(first + this.#leaf.index, this.info);
+    }
+    this.ordinal = termCount;
+  }
+
   /** False if there is no such term. */
   seekOrdinal(ordinal: number): boolean {
     if (ordinal < 0 || ordinal >= this.#entry.termCount) {

@@ -3,7 +3,7 @@ import { ObjectReader } from '../../../base/object-reader.ts';
 import type { Aggregations } from '../aggregation.ts';
 import { firstStep, valueAt } from '../buckets-path.ts';
 import type { Key } from '../outcome.ts';
-import { type BucketPartial, docCountOf, type Reduction } from '../reduction.ts';
+import type { BucketPartial, Reduction } from '../reduction.ts';
 import { compareKeys } from '../values/value-shape.ts';
 
 export interface Criterion {
@@ -90,8 +90,19 @@ export interface Merged<K extends Key = Key> {
 }
 
 export function mergeByKey<K extends Key>(buckets: readonly KeyedPartial<K>[]): Merged<K>[] {
-  const groups = Map.groupBy(buckets, (bucket) => bucket.key);
-  return Array.from(groups, ([key, parts]) => ({ key, docCount: docCountOf(parts), parts }));
+  const merged = new Map<K, { key: K; docCount: number; parts: BucketPartial[] }>();
+  for (const bucket of buckets) {
+    const { key, docCount } = bucket;
+    const known = merged.get(key);
+    if (known) {
+      known.docCount += docCount;
+      known.parts.push(bucket);
+    } else {
+      // -0 and 0 are one key, which is written as 0.
+      merged.set(key, { key: (key === 0 ? 0 : key) as K, docCount, parts: [bucket] });
+    }
+  }
+  return [...merged.values()];
 }
 
 export const MERGED_RANKER: Ranker<Merged> = {

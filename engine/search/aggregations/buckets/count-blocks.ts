@@ -29,7 +29,10 @@ export function countBlocks(
     const key = round(mins[block]);
     if (key === round(maxes[block])) {
       let count = docCounts[block++];
-      for (const end = next?.(key) ?? key; block < docCounts.length && mins[block] >= key && maxes[block] < end; ) {
+      for (
+        const end = next?.(key) ?? -Infinity;
+        block < docCounts.length && mins[block] >= key && maxes[block] < end;
+      ) {
         count += docCounts[block++];
       }
       buckets.addCount(key, count);

@@ -13,6 +13,20 @@ export interface Grid {
   readonly offset: number;
 }
 
+export interface NumberGrid {
+  readonly interval: number;
+  readonly offset: number;
+}
+
+/** How many whole intervals a value is past the offset. */
+export function stepOf(value: number, { interval, offset }: NumberGrid): number {
+  return Math.floor((value - offset) / interval);
+}
+
+export function startOf(step: number, { interval, offset }: NumberGrid): number {
+  return step * interval + offset;
+}
+
 const CALENDAR_UNITS = new Map(
   Object.entries({
     second: '1s',
@@ -56,7 +70,8 @@ export function roundingOf({ isTime, interval, offset }: Grid, options: Pick<Val
   const zone = timeZone(options.timeZone ?? 'Z');
   if (typeof interval === 'string') return remembering(shiftedRounding(calendarRounding(interval, zone), offset));
   if (isTime) return remembering(shiftedRounding(fixedRounding(interval, zone), offset));
-  const round = (value: number): number => Math.floor((value - offset) / interval) * interval + offset;
+  const grid = { interval, offset };
+  const round = (value: number): number => startOf(stepOf(value, grid), grid);
   return { round, next: (key) => round(key + interval + interval / 2) };
 }
 
@@ -71,7 +86,7 @@ function remembering({ round, next }: Rounding): Rounding {
     return ends.getOrInsertComputed(key, next);
   };
   return {
-    next: endOf,
+    next: (key) => (key === last[0] && last[1] > key ? last[1] : endOf(key)),
     round(millis) {
       if (millis >= last[0] && millis < last[1]) return last[0];
       last[0] = round(Math.floor(millis));

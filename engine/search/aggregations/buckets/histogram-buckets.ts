@@ -11,19 +11,25 @@ import type { BucketHead, Reduction } from '../reduction.ts';
 import { printerOf, type ValueShape } from '../values/value-shape.ts';
 import type { Values } from '../values/value-source.ts';
 import type { KeyedPartial, Merged } from './bucket-order.ts';
+import { type NumberGrid, startOf, stepOf } from './grids.ts';
 
 export type HistogramPartial = readonly KeyedPartial<number>[];
 
-/** Buckets whose keys are rounded values. */
+/** Steps of a grid below this find their bucket without hashing. */
+const FIRST_STEPS = 1024;
+
+/** Buckets whose keys are rounded values, or, given a grid of numbers, the steps along it that `stepOf` counts. */
 export class HistogramBuckets {
   readonly #table: BucketTable;
   readonly #buckets: Buckets;
   readonly #memory: MemoryBudget;
+  readonly #grid: NumberGrid | undefined;
   /** By owner: the bucket that it was last given. Values tend to come in order, so this spares most hashing. */
   #recent = NO_INTEGERS;
 
-  constructor(children: Aggregations, scope: AggregationScope) {
-    this.#table = new BucketTable(scope.memory);
+  constructor(children: Aggregations, scope: AggregationScope, grid?: NumberGrid) {
+    this.#grid = grid;
+    this.#table = new BucketTable(scope.memory, grid ? FIRST_STEPS : 0);
     this.#buckets = new Buckets(children, scope);
     this.#memory = scope.memory;
   }
@@ -40,6 +46,15 @@ export class HistogramBuckets {
       do targets[at++] = target;
       while (at < size && values[at] >= key && values[at] < end && owners[at] === owner);
     }
+    this.#buckets.route(read, targets, this.#table.size);
+  }
+
+  /** Puts each value, which it overwrites, in its step of the grid. */
+  collectSteps(read: Values, grid: NumberGrid): void {
+    const { size, buckets: owners, values } = read;
+    const targets = this.#buckets.targets(size);
+    for (let at = 0; at < size; at++) values[at] = stepOf(values[at], grid);
+    this.#table.bucketsOf(owners, values, size, targets);
     this.#buckets.route(read, targets, this.#table.size);
   }
 
@@ -63,7 +78,7 @@ export class HistogramBuckets {
   partials(owners: readonly number[]): HistogramPartial[] {
     const groups = this.#table.groupsOf(owners);
     return this.#buckets.groupedPartials(groups, ({ docCount, children }, bucket) => ({
-      key: this.#table.keys[bucket],
+      key: this.#grid ? startOf(this.#table.keys[bucket], this.#grid) : this.#table.keys[bucket],
       docCount,
       children,
     }));

@@ -10,7 +10,7 @@ import { readValueOptions, readZonedValueOptions, type ValueOptions } from '../v
 import { parseKey } from '../values/value-shape.ts';
 import { type BucketOrder, BY_KEY, comparator, MERGED_RANKER, mergeByKey, readOrder } from './bucket-order.ts';
 import { countBlocks } from './count-blocks.ts';
-import { type Grid, readNumberGrid, readTimeGrid, roundingOf } from './grids.ts';
+import { type Grid, readNumberGrid, readTimeGrid, roundingOf, stepOf } from './grids.ts';
 import { HistogramBuckets, type HistogramPartial, histogramHead, withEmptyBuckets } from './histogram-buckets.ts';
 
 interface Bounds<T> {
@@ -111,22 +111,27 @@ function openHistogram(
     const key = round(value);
     return key < min || key > max || (isTime && key === max) ? Number.NaN : key;
   };
-  const keyOf = hard.min === undefined && hard.max === undefined ? round : bounded;
-  const buckets = new HistogramBuckets(children, scope);
-  const countable = children.collecting.length === 0 && keyOf === round ? source.plainField : undefined;
+  const isBounded = hard.min !== undefined || hard.max !== undefined;
+  const steps =
+    isTime || isBounded ? undefined : { interval: Number(options.grid.interval), offset: options.grid.offset };
+  const keyOf = steps ? (value: number): number => stepOf(value, steps) : isBounded ? bounded : round;
+  const buckets = new HistogramBuckets(children, scope, steps);
+  const countable = children.collecting.length === 0 && !isBounded ? source.plainField : undefined;
   return {
     layout: { shapes: [source.shape], extent: { min: keyAt(extended.min), max: keyAt(extended.max) } },
     collect(rows) {
       const bounds = source.boundsOf(rows);
       const key = bounds ? keyOf(bounds[0]) : Number.NaN;
       if (bounds && key === keyOf(bounds[1])) buckets.collectAt(key, rows);
+      else if (steps) buckets.collectSteps(source.read(rows), steps);
       else buckets.collect(source.read(rows), keyOf, isTime && rows.soleBucket !== MIXED ? rounding.next : undefined);
     },
-    takeWhole: (segment) => {
-      const column = countable && segment.reader.column(countable.name);
-      return (
-        column && countBlocks(column, segment.docCount, isTime ? rounding : { round }, buckets, scope.searcher.guard)
-      );
+    takeWhole({ reader, docCount }) {
+      if (!countable) return undefined;
+      const column = reader.column(countable.name);
+      return column
+        ? countBlocks(column, docCount, isTime ? rounding : { round: keyOf }, buckets, scope.searcher.guard)
+        : [];
     },
     partials: (owners) => buckets.partials(owners),
   };

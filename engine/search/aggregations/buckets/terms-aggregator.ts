@@ -6,7 +6,7 @@ import type { Aggregation, Aggregator, Layout } from '../aggregation.ts';
 import type { AggregationScope } from '../aggregation-scope.ts';
 import { BucketTable } from '../collect/bucket-table.ts';
 import { Buckets } from '../collect/buckets.ts';
-import { firstInOrder } from '../collect/first-in-order.ts';
+import { firstInOrder, heaviest } from '../collect/first-in-order.ts';
 import { OBJECT_BYTES } from '../collect/memory-budget.ts';
 import { type Rows, rowsBetween } from '../collect/rows.ts';
 import { KEYS, openSource } from '../values/open-source.ts';
@@ -84,13 +84,11 @@ export class TermsAggregator implements Aggregator<TermsPartial> {
     const isWorthwhile = terms && terms.termCount * 8 < segment.docCount;
     if (!isWorthwhile || terms.termCount !== segment.reader.column(field.name)?.termCount) return undefined;
     const codes = this.#source.codesOf(segment);
-    for (const cursor = terms.cursor(); cursor.next(); ) {
-      this.#buckets.addCount(
-        this.#table.bucketOf(0, codes ? codes[cursor.ordinal] : cursor.ordinal),
-        cursor.info.docFreq,
-      );
-    }
-    this.#scope.searcher.guard.spend(terms.termCount);
+    const { guard } = this.#scope.searcher;
+    terms.cursor().forEachInfo((ordinal, { docFreq }) => {
+      this.#buckets.addCount(this.#table.bucketOf(0, codes ? codes[ordinal] : ordinal), docFreq);
+      guard.spend(1);
+    });
     return [];
   }
 
@@ -108,13 +106,15 @@ export class TermsAggregator implements Aggregator<TermsPartial> {
       guard.spend(COMPARISON_COST);
       return inOrder(a, b);
     };
+    const countOf = (bucket: number): number => buckets.docCount(bucket);
+    const [{ path, descending }] = options.order;
     const kept = groups.map((group) => {
       guard.spend(group.length);
-      const enough = group.filter((bucket) => buckets.docCount(bucket) >= options.shardMinDocCount);
+      const rivals = path === '_count' && descending ? heaviest(group, options.shardSize, countOf) : group;
+      const enough = rivals.filter((bucket) => countOf(bucket) >= options.shardMinDocCount);
       return firstInOrder(enough, options.shardSize, compare);
     });
-    const total = (group: readonly number[]): number =>
-      group.reduce((sum, bucket) => sum + buckets.docCount(bucket), 0);
+    const total = (group: readonly number[]): number => group.reduce((sum, bucket) => sum + countOf(bucket), 0);
     return buckets
       .groupedPartials(kept, ({ docCount, children }, bucket) => ({
         key: source.keyOf(table.keys[bucket]),

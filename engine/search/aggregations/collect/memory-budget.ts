@@ -1,11 +1,15 @@
 import { getHeapStatistics } from 'node:v8';
 import { SherdError } from '../../../base/errors.ts';
 import { formatBytes } from '../../../base/units.ts';
+import { slabFloat64s, slabInt32s } from '../../../segment/arrays.ts';
 import { type MemoryLimit, requestMemoryLimit } from '../settings.ts';
 
 type Cells = Int32Array | Float64Array;
 
 const HEAP_BYTES = getHeapStatistics().heap_size_limit;
+
+/** An array of up to this many cells is cut from a slab, since most aggregations make many and outgrow them at once. */
+const SLAB_CELLS = 1024;
 
 /** About what a small object or an entry of a map takes. */
 export const OBJECT_BYTES = 96;
@@ -45,12 +49,19 @@ export class MemoryBudget {
   grow<T extends Cells>(cells: T, length: number, initial = 0): T {
     if (length <= cells.length) return cells;
     const capacity = Math.max(length, Math.ceil(cells.length * 1.5));
-    this.spend((capacity - cells.length) * cells.BYTES_PER_ELEMENT);
-    const grown = (cells instanceof Int32Array ? new Int32Array(capacity) : new Float64Array(capacity)) as T;
+    // Cells in a slab stay for as long as their neighbours do.
+    const freed = cells.length > SLAB_CELLS ? cells.length : 0;
+    this.spend((capacity - freed) * cells.BYTES_PER_ELEMENT);
+    const grown = allocate(cells, capacity) as T;
     grown.set(cells);
     if (initial !== 0) grown.fill(initial, cells.length);
     return grown;
   }
+}
+
+function allocate(like: Cells, length: number): Cells {
+  if (length <= SLAB_CELLS) return like instanceof Int32Array ? slabInt32s(length) : slabFloat64s(length);
+  return like instanceof Int32Array ? new Int32Array(length) : new Float64Array(length);
 }
 
 export const NO_INTEGERS: Int32Array = new Int32Array(0);

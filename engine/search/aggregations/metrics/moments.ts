@@ -1,4 +1,5 @@
 import { NUMBERS as KERNEL_INPUT, SUMMARY, summarizeNumbers } from '../../../segment/kernels/kernels.ts';
+import type { SearchSegment } from '../../search-segment.ts';
 import type { Aggregation, Aggregator, Layout } from '../aggregation.ts';
 import type { AggregationScope } from '../aggregation-scope.ts';
 import { type MemoryBudget, NO_DOUBLES } from '../collect/memory-budget.ts';
@@ -56,21 +57,30 @@ const SUM = 3;
 const SQUARES = 5;
 const CELLS = 7;
 
+export interface Wanted {
+  readonly demand?: Demand;
+  /** Where these are not wanted, what the partials give for them means nothing. */
+  readonly sums?: boolean;
+  readonly squares?: boolean;
+}
+
 export class MomentsAggregator implements Aggregator<Moments> {
   readonly layout: Layout;
   readonly #source: ValueSource;
   readonly #memory: MemoryBudget;
   readonly #squares: boolean;
+  readonly #sums: boolean;
   #cells = NO_DOUBLES;
 
   constructor(
     { options, type }: Aggregation<ValueOptions>,
     scope: AggregationScope,
-    { demand = NUMBERS, squares = false }: { demand?: Demand; squares?: boolean } = {},
+    { demand = NUMBERS, sums = true, squares = false }: Wanted = {},
   ) {
     this.#source = openSource(options, demand, type, scope);
     this.#memory = scope.memory;
     this.#squares = squares;
+    this.#sums = sums;
     this.layout = { shapes: [this.#source.shape] };
   }
 
@@ -83,6 +93,25 @@ export class MomentsAggregator implements Aggregator<Moments> {
     for (let at = 0; at < size; at++) {
       if (!Number.isNaN(values[at])) addAccurately(this.#cells, buckets[at] * CELLS + SQUARES, values[at] * values[at]);
     }
+  }
+
+  /** A column knows its count and its bounds. */
+  takeWhole({ reader }: SearchSegment): [] | undefined {
+    const field = this.#source.plainField;
+    if (!field || this.#sums) return undefined;
+    const column = reader.column(field.name);
+    if (!column) return [];
+    if (this.#cells.length === 0) this.#makeRoom(1);
+    // Unlike the column's own bounds, those of its groups keep the sign of a zero.
+    const { mins, maxes } = column.groups;
+    addBounds(
+      this.#cells,
+      0,
+      column.valueCount,
+      mins.reduce((a, b) => Math.min(a, b)),
+      maxes.reduce((a, b) => Math.max(a, b)),
+    );
+    return [];
   }
 
   partials(owners: readonly number[]): Moments[] {
@@ -118,14 +147,18 @@ function addSummaries(cells: Float64Array, base: number, values: Float64Array, s
     KERNEL_INPUT.set(values.subarray(done, done + count));
     summarizeNumbers(count);
     if (SUMMARY[MIN] < -HUGE || SUMMARY[MAX] > HUGE) break;
-    if (SUMMARY[MIN] < cells[base + MIN]) cells[base + MIN] = SUMMARY[MIN];
-    if (SUMMARY[MAX] > cells[base + MAX]) cells[base + MAX] = SUMMARY[MAX];
-    cells[base + COUNT] += SUMMARY[COUNT];
+    addBounds(cells, base, SUMMARY[COUNT], SUMMARY[MIN], SUMMARY[MAX]);
     cells[base + SUM + 1] += SUMMARY[SUM + 1] + roundingError(cells[base + SUM], SUMMARY[SUM]);
     cells[base + SUM] += SUMMARY[SUM];
     done += count;
   }
   return done;
+}
+
+function addBounds(cells: Float64Array, base: number, count: number, min: number, max: number): void {
+  cells[base + COUNT] += count;
+  if (min < cells[base + MIN]) cells[base + MIN] = min;
+  if (max > cells[base + MAX]) cells[base + MAX] = max;
 }
 
 function addEach(cells: Float64Array, buckets: Int32Array, values: Float64Array, from: number, to: number): void {
