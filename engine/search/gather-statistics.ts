@@ -48,7 +48,7 @@ export function gatherStatistics(plans: readonly Plan[], context: QueryContext):
 
   for (const plan of plans) visit(plan, true);
   return {
-    fields: Array.from(fields, (field) => statistics.ownField(field)),
+    fields: Array.from(fields, (field) => statistics.ownField(field)).filter(({ docCount }) => docCount > 0),
     terms: Array.from(docFreqs, ([key, docFreq]) => ({ key, docFreq })),
   };
 }

@@ -27,7 +27,10 @@ function isBeyondTerms(
 /** How many of a shard's documents a plan matches, the nested and the deleted included. */
 type Extent = 'none' | 'all' | 'unknown';
 
-/** What Lucene can tell from the shard's statistics when it rewrites a query. It looks into no nested or scoring one. */
+/**
+ * What Lucene can tell from the shard's statistics when it rewrites a query. It does not see through a nested
+ * query or a score function.
+ */
 export function extentOf(plan: Plan, context: QueryContext): Extent {
   const { segments, mapping } = context;
   switch (plan.kind) {

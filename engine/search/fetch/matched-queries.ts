@@ -9,10 +9,8 @@ export const matchedQueriesStep: FetchStep = (context) => {
   const { searcher, scope, request } = context;
   const scoring = request.namedQueryScores ?? false;
   const named = new Map<string, Weight>();
-  for (const root of [
-    ...context.annotatedPlans(),
-    ...(scope === undefined ? [] : (context.inheritedPlans?.(scope) ?? [])),
-  ]) {
+  const inherited = scope === undefined ? undefined : context.inheritedPlans?.(scope);
+  for (const root of [...context.annotatedPlans(), ...(inherited ?? [])]) {
     // As in Elasticsearch, a name inside a nested query is tried on the parent too, where a negation can match.
     walkPlan(root, (plan) => {
       if (plan.kind === 'named') named.set(plan.name, searcher.weigh(plan.plan, scoring, { scope, keepsBoosts: true }));

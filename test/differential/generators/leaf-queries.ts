@@ -81,12 +81,10 @@ export const LEAF_QUERIES: Record<string, LeafGenerator> = {
     };
   },
   terms(dice, schema, common) {
-    // OpenSearch scores one boolean as a term, where Elasticsearch gives a constant.
-    const field = schema.pick(dice, 'text', 'keyword', 'number', 'date', 'ip');
-    return {
-      [field.name]: dice.several(0, 4, () => (field.family === 'text' ? word(dice) : field.value(dice))),
-      ...common,
-    };
+    const field = schema.pick(dice);
+    const values = dice.several(0, 4, () => (field.family === 'text' ? word(dice) : field.value(dice)));
+    // OpenSearch scores one boolean as a term, though it gives two a constant, as Elasticsearch does any number.
+    return { [field.name]: field.family === 'boolean' && values.length > 0 ? [true, false] : values, ...common };
   },
   simple_query_string: (dice, schema, common) => ({
     query: simpleSyntax(dice),
@@ -96,15 +94,18 @@ export const LEAF_QUERIES: Record<string, LeafGenerator> = {
     flags: dice.option('OR|PREFIX|WHITESPACE', 'AND|NOT|PHRASE'),
     ...common,
   }),
-  fuzzy: onWords((dice) => ({
-    // The peer fails on an empty term that a word of one or two letters reaches, under some rewrites.
-    value: word(dice).padEnd(3, 'x'),
-    fuzziness: dice.option<string | number>(0, 1, 2, 'AUTO:2,4'),
-    prefix_length: dice.option(1, 2),
-    max_expansions: dice.option(1, 3),
-    transpositions: dice.option(false),
-    rewrite: dice.option(...REWRITES),
-  })),
+  fuzzy: onWords((dice) => {
+    const rewrite = dice.option(...REWRITES);
+    return {
+      // Under this rewrite, the peer fails on an empty term that a word of one or two letters reaches.
+      value: rewrite === 'scoring_boolean' ? word(dice).padEnd(3, 'x') : word(dice),
+      fuzziness: dice.option<string | number>(0, 1, 2, 'AUTO:2,4'),
+      prefix_length: dice.option(1, 2),
+      max_expansions: dice.option(1, 3),
+      transpositions: dice.option(false),
+      rewrite,
+    };
+  }),
   prefix: pattern((dice) => word(dice).slice(0, 2)),
   wildcard: pattern(wildcardPattern),
   regexp: pattern(regexpPattern),
