@@ -1,3 +1,4 @@
+import { illegalArgument } from '../errors.ts';
 import { addUnits, type CalendarUnit, floorMod, startOfUnit, UNIT_MILLISECONDS } from './calendar.ts';
 import { fromLocal, type TimeZone, toLocal } from './time-zone.ts';
 
@@ -47,10 +48,15 @@ function evenRounding(interval: number, zone: TimeZone, keepsSkipped: boolean): 
     }
   };
   const next = (bucket: number): number => {
+    const stride = Math.ceil(interval / 2);
     let probe = bucket + interval;
-    while (round(probe) <= bucket) probe += Math.ceil(interval / 2);
+    for (; round(probe) <= bucket; probe += stride) {
+      if (probe + stride === probe)
+        throw illegalArgument(`[${bucket}] is too far from 1970 for an interval of [${interval}ms]`);
+    }
     let later = round(probe);
-    while (round(later - 1) > bucket) later = round(later - 1);
+    // Beyond 2^53, the instant before a bucket may be its first again.
+    while (later - 1 < later && round(later - 1) > bucket) later = round(later - 1);
     return later;
   };
   return { round, next };

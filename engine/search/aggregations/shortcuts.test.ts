@@ -147,6 +147,14 @@ it.each([
   expect(aggregate({ sum: { field: 'price' } }, undefined, view).value).toBe(sum);
 });
 
+it('a histogram of times ends where doubles no longer tell milliseconds apart', () => {
+  const view = testShard(PROPERTIES, [[{ sizes: String(2n ** 62n) }, { status: 1 }]]);
+  const counts = (field, fixed_interval) =>
+    aggregate({ date_histogram: { field, fixed_interval } }, undefined, view).buckets.map((each) => each.doc_count);
+  expect([counts('sizes', '1d'), counts('status', '10000000000d')]).toEqual([[1], [1]]);
+  expect(() => counts('sizes', '1ms')).toThrow('too far from 1970');
+});
+
 const large = testShard(PROPERTIES, [
   Array.from({ length: 30_000 }, (_, doc) => ({ time: 10 * doc, status: doc % 7 })),
 ]);

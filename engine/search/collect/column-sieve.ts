@@ -21,7 +21,10 @@ export class ColumnSieve {
   readonly blockCount: number;
   /** A document that ranks above this would not be kept. */
   worst = LAST;
-  /** The rank at which the last page ended, the next rank, and the document before which ties with it were returned. */
+  /**
+   * The rank at which the last page ended, the next rank, and the document before which ties with it were returned. Both
+   * ranks are raised to the best that the query allows.
+   */
   #after: number;
   #beyond: number;
   readonly #tiesResumeAt: number;

@@ -20,6 +20,7 @@ export interface FrameListener {
   closed(reason: string): void;
 }
 
+/** A payload of up to this size goes whole with the next batch; a larger one takes turns, in parts of the second. */
 const SMALL_BYTES = 256 * 1024;
 const PART_BYTES = 2 ** 20;
 

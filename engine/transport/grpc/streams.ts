@@ -27,11 +27,12 @@ const CLOSE_GRACE_MILLIS = 1000;
 const WINDOW_BYTES = 4 * 2 ** 20;
 
 // grpc-js takes the window that it is given only when it dials. Its server would keep HTTP/2's 64 KB, and so make every
-// large request wait a round trip for each 64 KB. A connection has one stream, and no other server here speaks HTTP/2.
+// large request wait a round trip for each 64 KB. No other server in the process speaks HTTP/2.
 subscribe('http2.server.stream.created', (message) => {
-  const { session } = (message as { stream: ServerHttp2Stream }).stream;
-  session?.settings({ initialWindowSize: WINDOW_BYTES, maxFrameSize: WINDOW_BYTES });
-  session?.setLocalWindowSize(WINDOW_BYTES);
+  const { id, session } = (message as { stream: ServerHttp2Stream }).stream;
+  if (id !== 1 || !session) return;
+  session.settings({ initialWindowSize: WINDOW_BYTES, maxFrameSize: WINDOW_BYTES });
+  session.setLocalWindowSize(WINDOW_BYTES);
 });
 
 const OPTIONS: grpc.ChannelOptions = {
