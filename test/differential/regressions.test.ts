@@ -104,6 +104,14 @@ test.each([
   expect((await sherd.post('/sloppy/_validate/query?explain', body)).explanations).toMatchObject([{ explanation }]);
 });
 
+test.each(['top_terms_3', 'scoring_boolean'])(
+  'a fuzzy match with more edits than letters scores 0 under %s',
+  async (rewrite) => {
+    const { hits } = await search({ query: { fuzzy: { tag: { value: 'and', fuzziness: 2, rewrite } } } });
+    expect(hits.hits).toMatchObject([{ _id: '1', _score: 0 }]);
+  },
+);
+
 const ALL = { match_all: {} };
 const named = (_name, query = { exists: { field: 'tag' } }) => ({ constant_score: { filter: query, _name } });
 const namesOfFirst = async (body) => (await search(body)).hits.hits[0].matched_queries?.toSorted() ?? [];

@@ -96,10 +96,12 @@ export const LEAF_QUERIES: Record<string, LeafGenerator> = {
   }),
   fuzzy: onWords((dice) => {
     const rewrite = dice.option(...REWRITES);
+    const fuzziness = dice.option<string | number>(0, 1, 2, 'AUTO:2,4');
+    // A term with fewer letters than edits gets a negative boost. The peer makes that 0, but fails under this rewrite.
+    const shortest = rewrite === 'scoring_boolean' && typeof fuzziness === 'number' ? 2 * fuzziness : 0;
     return {
-      // Under this rewrite, the peer fails on an empty term that a word of one or two letters reaches.
-      value: rewrite === 'scoring_boolean' ? word(dice).padEnd(3, 'x') : word(dice),
-      fuzziness: dice.option<string | number>(0, 1, 2, 'AUTO:2,4'),
+      value: word(dice).padEnd(shortest, 'x'),
+      fuzziness,
       prefix_length: dice.option(1, 2),
       max_expansions: dice.option(1, 3),
       transpositions: dice.option(false),
