@@ -12,6 +12,7 @@ test.each([
   { query: { match: { title: 'winter garden' } }, _source: ['title'], track_total_hits: true },
   { query: { query_string: { query: '+winter -"walled garden" year:[1 TO 5]' } } },
   { query: { bool: { filter: [{ term: { host: 'a' } }, { range: { at: { gte: 'now-1h' } } }] } }, sort: ['at'] },
+  { aggs: { hosts: { terms: { field: 'host' } }, last: { max: { field: 'at' } } } },
 ])('%j is plain', (body) => {
   expect(isPlain(body)).toBe(true);
 });
@@ -27,7 +28,12 @@ test.each(
     'a long text': { query: { match: { title: 'word '.repeat(300) } } },
     'many terms': { query: { terms: { year: Array.from({ length: 2000 }, (_, year) => year) } } },
     'many hits': { size: 1000 },
-    aggregations: { aggs: { hosts: { terms: { field: 'host' } } } },
+    'a histogram': { aggs: { a: { histogram: { field: 'year', interval: 1 } } } },
+    'many buckets': { aggs: { a: { terms: { field: 'host', size: 1000 } } } },
+    'buckets chosen by a pattern': { aggs: { a: { terms: { field: 'host', include: 'a.*' } } } },
+    'empty buckets': { aggs: { a: { terms: { field: 'host', min_doc_count: 0 } } } },
+    'a sub-aggregation': { aggs: { a: { terms: { field: 'host' }, aggs: { b: { max: { field: 'at' } } } } } },
+    'a scripted metric': { aggs: { a: { sum: { script: '1' } } } },
     highlights: { highlight: { fields: { title: {} } } },
   }),
 )('a search with %s is not plain', (_, body) => {

@@ -1,4 +1,5 @@
 import type { Settings } from '../base/setting.ts';
+import { arePlainAggregations } from './aggregations/plain-aggregations.ts';
 import type { Query } from './query/query.ts';
 import type { MatchOptions } from './query/text/match-options.ts';
 import type { BoolQuery } from './query/types/bool.ts';
@@ -25,6 +26,7 @@ const PLAIN_OPTIONS = new Set<keyof SearchRequest>([
   'timeout',
   'statsGroups',
   'fetch',
+  'aggregations',
 ]);
 const PLAIN_FETCH_OPTIONS = new Set<keyof FetchRequest>(['source', 'storedFields', 'version', 'seqNoPrimaryTerm']);
 
@@ -61,7 +63,7 @@ export function isPlainSearch(
   { request, aliasFilter, clusterSettings = {} }: ShardSearchRequest,
   indexSettings: Settings,
 ): boolean {
-  const { query, sort, size, fetch } = request;
+  const { query, sort, size, fetch, aggregations } = request;
   return (
     hasOnly(request, PLAIN_OPTIONS) &&
     hasOnly(fetch, PLAIN_FETCH_OPTIONS) &&
@@ -70,6 +72,7 @@ export function isPlainSearch(
     isPlainQuery(query) &&
     isPlainQuery(aliasFilter) &&
     (sort?.every(isPlainSort) ?? true) &&
+    (aggregations === undefined || arePlainAggregations(aggregations)) &&
     !hasOwnAnalysis(indexSettings) &&
     LOW_LEVEL_CANCELLATION.get(clusterSettings)
   );
