@@ -7,6 +7,9 @@ const MEGABYTE = 2 ** 20;
 const FLAGS = [
   // A bulk's items outlive a collection or two, from which V8 would conclude that all items should be born old.
   '--no-allocation-site-pretenuring',
+  // V8 counts a call by how much of its function it runs. A search passes through hundreds, skipping most of each, and at
+  // the default of 3,000 many are still not fully compiled after 20,000 searches.
+  '--invocation-count-for-turbofan=500',
   // For engine/base/idle-collection.ts.
   '--expose-gc',
   '--disable-warning=ExperimentalWarning',

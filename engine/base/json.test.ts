@@ -56,3 +56,8 @@ test('a float of any size gets the digits that decimal rounding would give it', 
     { numRuns: 2000 },
   );
 });
+
+test('any text is quoted as JSON.stringify quotes it', () => {
+  const text = fc.oneof(fc.string({ unit: 'binary-ascii' }), fc.string({ unit: 'binary' }), fc.constant('\ud800'));
+  fc.assert(fc.property(text, (each) => stringifyJson({ [each]: each }) === JSON.stringify({ [each]: each })));
+});

@@ -31,7 +31,12 @@ export function isJsonObject(value: JsonValue | undefined): value is JsonObject 
 }
 
 export function jsonEntries(object: JsonObject): [string, JsonValue][] {
-  return Object.entries(object).filter((entry): entry is [string, JsonValue] => entry[1] !== undefined);
+  const entries: [string, JsonValue][] = [];
+  for (const key of Object.keys(object)) {
+    const value = object[key];
+    if (value !== undefined) entries.push([key, value]);
+  }
+  return entries;
 }
 
 /** Looks up a key that a user chose, for which `constructor` is a name like any other. */
@@ -101,7 +106,7 @@ export function wasWrittenAsFloat(container: object, key: string | number): bool
 
 /** Infinities and NaN are written as strings, as Elasticsearch writes them. */
 export function stringifyJson(value: JsonOutput): string {
-  if (typeof value === 'string') return JSON.stringify(value);
+  if (typeof value === 'string') return quoted(value);
   if (typeof value === 'number' && !Number.isFinite(value)) return `"${value}"`;
   if (typeof value !== 'object' || value === null) return String(value);
   if (value instanceof RawJson) return value.text;
@@ -109,9 +114,19 @@ export function stringifyJson(value: JsonOutput): string {
   let members = '';
   for (const key of Object.keys(value)) {
     const member = value[key];
-    if (member !== undefined) members += `${members && ','}${JSON.stringify(key)}:${stringifyJson(member)}`;
+    if (member !== undefined) members += `${members && ','}${quoted(key)}:${stringifyJson(member)}`;
   }
   return `{${members}}`;
+}
+
+/** As `JSON.stringify`, which takes longer to start than a short name takes to check. */
+export function quoted(text: string): string {
+  if (text.length > 32) return JSON.stringify(text);
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code < 0x20 || code > 0x7e || code === 0x22 || code === 0x5c) return JSON.stringify(text);
+  }
+  return `"${text}"`;
 }
 
 function isOutputArray(value: JsonOutput): value is readonly JsonOutput[] {

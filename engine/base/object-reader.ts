@@ -11,6 +11,7 @@ import {
   wasWrittenAsFloat,
 } from './json.ts';
 
+const SHORT_LIST = 8;
 const DECIMAL = /^[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?$/;
 
 /**
@@ -22,6 +23,7 @@ export class ObjectReader {
   readonly #object: JsonObject;
   readonly #name: string;
   readonly #errorType: ErrorType;
+  readonly #keys: readonly string[];
   readonly #read: string[] = [];
 
   /** `name` is what errors call this object, such as `match`. */
@@ -30,10 +32,11 @@ export class ObjectReader {
     this.#errorType = errorType;
     if (!isJsonObject(value)) throw this.error(`must be an object, but was ${describeJson(value)}`);
     this.#object = value;
+    this.#keys = Object.keys(value);
   }
 
-  keys(): string[] {
-    return Object.keys(this.#object);
+  keys(): readonly string[] {
+    return this.#keys;
   }
 
   /** Whether a number that reads as `2` was written `2.0`. */
@@ -42,13 +45,13 @@ export class ObjectReader {
   }
 
   has(key: string): boolean {
-    return ownValue(this.#object, key) !== undefined;
+    return this.#member(key) !== undefined;
   }
 
   /** The value as it came, null included. */
   value(key: string): JsonValue | undefined {
     this.#read.push(key);
-    return ownValue(this.#object, key);
+    return this.#member(key);
   }
 
   string(key: string): string | undefined {
@@ -112,6 +115,14 @@ export class ObjectReader {
     const unread = this.keys().find((key) => this.#object[key] !== undefined && !this.#read.includes(key));
     if (unread === undefined) return;
     throw this.error(`unknown field [${unread}]${didYouMean(unread, [...this.#read, ...alsoKnown])}`);
+  }
+
+  /** Most of the keys that a parser asks for are absent, which a short list tells sooner than the object does. */
+  #member(key: string): JsonValue | undefined {
+    const keys = this.#keys;
+    if (keys.length > SHORT_LIST) return ownValue(this.#object, key);
+    for (let at = 0; at < keys.length; at++) if (keys[at] === key) return this.#object[key];
+    return undefined;
   }
 
   #convert<T>(key: string, expected: string, convert: (value: JsonValue) => T | undefined): T | undefined {

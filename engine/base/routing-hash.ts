@@ -18,10 +18,15 @@ export function shardByHash(layout: HashLayout, id: string, routing: string | un
   return shardOfHash(layout, murmur3(routing) + offset);
 }
 
-/** Every shard that a document with this routing value can be on, perhaps with repeats. */
+/** Every shard that a document with this routing value can be on. */
 export function shardsByRouting(layout: HashLayout, routing: string): number[] {
   const hash = murmur3(routing);
-  return Array.from({ length: layout.partitionSize }, (_, offset) => shardOfHash(layout, hash + offset));
+  const shards: number[] = [];
+  for (let offset = 0; offset < layout.partitionSize; offset++) {
+    const shard = shardOfHash(layout, hash + offset);
+    if (!shards.includes(shard)) shards.push(shard);
+  }
+  return shards;
 }
 
 /** The sum of a hash and an offset wraps around, as it does in Java. */

@@ -90,6 +90,7 @@ export function listSetting(key: string, fallback: readonly string[], mutability
 }
 
 export function splitList(text: string): string[] {
+  if (!text.includes(',')) return text.trim() === '' ? [] : [text.trim()];
   return text
     .split(',')
     .map((item) => item.trim())

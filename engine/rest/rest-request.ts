@@ -31,12 +31,15 @@ export class RestRequest {
   readonly warnings: string[];
 
   readonly #parts: RequestParts;
+  readonly #given: string[];
   readonly #read = new Set<string>();
   #bodyRead = false;
 
   constructor(parts: RequestParts, warnings: string[] = []) {
     this.warnings = warnings;
     this.#parts = parts;
+    this.#given = Object.keys(parts.pathParameters);
+    for (const name of parts.query.keys()) this.#given.push(name);
     this.method = parts.method;
     this.path = parts.path;
   }
@@ -63,6 +66,8 @@ export class RestRequest {
   }
 
   string(name: string): string | undefined {
+    // A route asks for dozens of names, of which a request gives two or three.
+    if (!this.#given.includes(name)) return undefined;
     const inPath = ownValue(this.#parts.pathParameters, name);
     if (inPath !== undefined) return inPath;
     const value = this.#parts.query.get(name);
@@ -102,9 +107,10 @@ export class RestRequest {
   }
 
   choice<const T extends string>(name: string, choices: readonly T[]): T | undefined {
-    return this.#convert(name, `it must be one of [${choices.join(', ')}]`, (text) =>
-      choices.find((choice) => choice.toLowerCase() === text.toLowerCase()),
-    );
+    const text = this.string(name);
+    if (text === undefined) return undefined;
+    const found = choices.find((choice) => choice.toLowerCase() === text.toLowerCase());
+    return found ?? refuseValue(name, text, `it must be one of [${choices.join(', ')}]`);
   }
 
   /** The body as it came, or the `source` parameter that stands in for one; empty if there is neither. */
@@ -151,11 +157,12 @@ export class RestRequest {
 
   #convert<T>(name: string, rule: string, convert: (text: string) => T | undefined): T | undefined {
     const text = this.string(name);
-    if (text === undefined) return undefined;
-    const value = convert(text);
-    if (value === undefined) throw illegalArgument(`Failed to parse value [${text}] of parameter [${name}]: ${rule}`);
-    return value;
+    return text === undefined ? undefined : (convert(text) ?? refuseValue(name, text, rule));
   }
+}
+
+function refuseValue(name: string, text: string, rule: string): never {
+  throw illegalArgument(`Failed to parse value [${text}] of parameter [${name}]: ${rule}`);
 }
 
 function bodyRequired(): SherdError {

@@ -91,15 +91,13 @@ function hasOnly<T extends object>(options: T, allowed: ReadonlySet<keyof T>): b
   return true;
 }
 
-/** Negative if the value does not fit. It looks no further than it must to tell. */
+/** Negative if the value does not fit. A long list is not followed to its end. */
 function roomAfter(value: unknown, room: number): number {
   if (value === undefined) return room;
   let left = room - (typeof value === 'string' ? value.length : 1);
   if (typeof value !== 'object' || value === null) return left;
-  for (const member of Array.isArray(value) ? value : Object.values(value)) {
-    if (left < 0) break;
-    left = roomAfter(member, left);
-  }
+  if (Array.isArray(value)) for (let at = 0; at < value.length && left >= 0; at++) left = roomAfter(value[at], left);
+  else for (const key in value) left = roomAfter(value[key as keyof object], left);
   return left;
 }
 

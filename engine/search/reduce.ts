@@ -58,15 +58,17 @@ export function mergeShardResults(request: SearchRequest, results: readonly (Sha
   const hits = (request.collapse ? firstOfEachGroup(ranked) : ranked).slice(request.from, request.from + request.size);
 
   const timeLeft = leastTimeLeft(answered);
-  const toFetch = new Array<RankedDocs | undefined>(results.length).fill(undefined);
-  for (const [shardPosition, own] of Map.groupBy(hits, (hit) => hit.shardPosition)) {
-    toFetch[shardPosition] = {
-      docs: own.map((hit) => hit.doc),
-      scores: own.map((hit) => hit.score),
-      sortValues: request.sort && own.map((hit) => hit.values),
-      timeLeft,
-    };
+  const byShard: ShardHit[][] = [];
+  for (const hit of hits) {
+    byShard[hit.shardPosition] ??= [];
+    byShard[hit.shardPosition].push(hit);
   }
+  const toFetch = byShard.map((own) => ({
+    docs: own.map((hit) => hit.doc),
+    scores: own.map((hit) => hit.score),
+    sortValues: request.sort && own.map((hit) => hit.values),
+    timeLeft,
+  }));
   const last = request.scroll ? hits.at(-1) : undefined;
   const summary = {
     ...summarize(request, answered),
@@ -77,7 +79,7 @@ export function mergeShardResults(request: SearchRequest, results: readonly (Sha
 
 /** `fetched` is by shard position. The hits that a shard failed to fetch, or had no time for, are left out. */
 export function finishSearch(page: Page, fetched: readonly (readonly string[] | undefined)[]): SearchOutcome {
-  const taken = new Int32Array(fetched.length);
+  const taken = fetched.map(() => 0);
   const hits: string[] = [];
   const collapseKeys: SortValue[] = [];
   for (const { shardPosition, collapseKey } of page.hits) {
@@ -166,7 +168,7 @@ function summarize(request: SearchRequest, results: readonly ShardQueryResult[])
   let maxScore = Number.NaN;
   for (const result of results) if (Number.isNaN(maxScore) || result.maxScore > maxScore) maxScore = result.maxScore;
   const suggested = request.suggest ? results.map((result) => result.suggest).filter((each) => each !== undefined) : [];
-  const aggregated = results.flatMap((result) => result.aggregations ?? []);
+  const aggregated = request.aggregations ? results.flatMap((result) => result.aggregations ?? []) : [];
   return {
     total: limit < 0 ? undefined : { value: Math.min(matches, limit), relation: exact ? 'eq' : 'gte' },
     maxScore,

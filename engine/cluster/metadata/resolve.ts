@@ -77,7 +77,7 @@ export function resolveReaches(state: ClusterState, selection: IndexSelection, n
       }
       const found = isPattern ? matching(state, expression, selection) : named(state, expression, selection);
       if (isPattern && found.length === 0 && !allowNoIndices) throw indexNotFound(expression);
-      reaches = reaches.concat(found);
+      for (const reach of found) reaches.push(reach);
     }
   }
   if (selection.forbidClosed) reaches = reaches.filter(({ index }) => isUsable(index, selection));

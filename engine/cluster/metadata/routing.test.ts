@@ -16,7 +16,9 @@ describe('by hash', () => {
   ])('with %j, documents land on the shards that OpenSearch 3.9 gives them', (settings, expected) => {
     const index = metadataCluster().create('a', { settings, mappings: { _routing: { required: true } } });
     expect(ROUTING_VALUES.map((routing, id) => hashedShard(index, String(id), routing))).toEqual(expected);
-    for (const [id, routing] of ROUTING_VALUES.entries()) expect(hashedShards(index, routing)).toContain(expected[id]);
+    for (const [id, routing] of ROUTING_VALUES.entries()) {
+      expect(hashedShards(index, routing).filter((shard) => shard === expected[id])).toHaveLength(1);
+    }
   });
 
   test.each([

@@ -52,17 +52,26 @@ export function resolveSearch(
   now: number,
 ): SearchTarget[] {
   const toRead: IndexSelection = state.viewer ? { ...selection, privilege: 'read' } : selection;
-  const byIndex = Map.groupBy(resolveReaches(state, toRead, now), ({ index }) => index);
-  return Array.from(byIndex, ([index, reaches]) => {
-    checkBlocks(state, index, 'read');
-    const filters = reaches.map(({ alias }) => alias?.filter);
-    return {
-      index,
-      aliases: [...new Set(reaches.filter(({ alias }) => alias).map(({ name }) => name))],
-      filters: filters.every((filter) => filter !== undefined) ? [...new Set(filters)] : undefined,
-      routing: searchRouting(reaches, routing?.length ? routing : undefined),
-    };
-  });
+  const reaches = resolveReaches(state, toRead, now);
+  const byIndex = reaches.length === 1 ? [reaches] : [...Map.groupBy(reaches, ({ index }) => index).values()];
+  return byIndex.map((own) => searchTarget(state, own, routing?.length ? routing : undefined));
+}
+
+/** `reaches` are all of one index. */
+function searchTarget(state: ClusterState, reaches: readonly Reach[], routing?: readonly string[]): SearchTarget {
+  const { index } = reaches[0];
+  checkBlocks(state, index, 'read');
+  const filters = reaches.map(({ alias }) => alias?.filter);
+  return {
+    index,
+    aliases: distinct(reaches.filter(({ alias }) => alias).map(({ name }) => name)),
+    filters: filters.every((filter) => filter !== undefined) ? distinct(filters) : undefined,
+    routing: searchRouting(reaches, routing),
+  };
+}
+
+function distinct<T>(items: T[]): T[] {
+  return items.length < 2 ? items : [...new Set(items)];
 }
 
 /** Where a write to `name` goes; nowhere if nothing has that name yet. Throws if the index is closed or blocked. */
@@ -161,10 +170,10 @@ function searchRouting(
   reaches: readonly Reach[],
   requested: readonly string[] | undefined,
 ): readonly string[] | undefined {
-  const values = new Set<string>();
+  const values: string[] = [];
   for (const { alias } of reaches) {
     if (alias?.searchRouting === undefined) return requested;
-    for (const value of splitList(alias.searchRouting)) if (requested?.includes(value) ?? true) values.add(value);
+    for (const value of splitList(alias.searchRouting)) if (requested?.includes(value) ?? true) values.push(value);
   }
-  return values.size > 0 ? [...values] : undefined;
+  return values.length > 0 ? distinct(values) : undefined;
 }

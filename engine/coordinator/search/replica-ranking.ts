@@ -56,7 +56,11 @@ export class ReplicaRanking {
     const outstanding = (this.#outstanding.get(node) ?? 0) - 1;
     if (outstanding > 0) this.#outstanding.set(node, outstanding);
     else this.#outstanding.delete(node);
-    const measured = load ? { ...load, responseTime } : { responseTime: FAILURE_TIME, serviceTime: 0, queue: 0 };
+    const measured = {
+      responseTime: load ? responseTime : FAILURE_TIME,
+      serviceTime: load?.serviceTime ?? 0,
+      queue: load?.queue ?? 0,
+    };
     if (this.#measures.has(node)) this.#blend(node, measured, SMOOTHING);
     else this.#measures.set(node, measured);
   }

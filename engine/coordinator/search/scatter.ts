@@ -89,22 +89,31 @@ export class Scatter {
     return round.results;
   }
 
-  async #dispatch<P extends Phase>(round: Round<P>, shards: readonly SearchShard[], mayWait: boolean): Promise<void> {
+  #dispatch<P extends Phase>(round: Round<P>, shards: readonly SearchShard[], mayWait: boolean): Promise<unknown> {
     const { state } = this.#node.cluster;
-    const calls = Array.from(
-      Map.groupBy(shards, (shard) => this.#choose(state, shard)),
-      async ([nodeId, group]) => {
-        if (nodeId === undefined) return this.#awaitCopies(round, group, mayWait);
-        const failed = await this.#call(round, nodeId, group);
-        // Document numbers mean nothing to another copy, so a fetch is never sent elsewhere.
-        if (failed.length > 0 && round.phase !== 'fetch') await this.#dispatch(round, failed, mayWait);
-      },
-    );
-    await (calls.length === 1 ? calls[0] : Promise.all(calls));
+    if (shards.length === 1) return this.#ask(round, this.#choose(state, shards[0]), shards, mayWait);
+    const groups = Map.groupBy(shards, (shard) => this.#choose(state, shard));
+    return Promise.all(Array.from(groups, ([nodeId, group]) => this.#ask(round, nodeId, group, mayWait)));
+  }
+
+  async #ask<P extends Phase>(
+    round: Round<P>,
+    nodeId: string | undefined,
+    shards: readonly SearchShard[],
+    mayWait: boolean,
+  ): Promise<void> {
+    if (nodeId === undefined) return this.#awaitCopies(round, shards, mayWait);
+    const failed = await this.#call(round, nodeId, shards);
+    // Document numbers mean nothing to another copy, so a fetch is never sent elsewhere.
+    if (failed.length > 0 && round.phase !== 'fetch') await this.#dispatch(round, failed, mayWait);
   }
 
   /** Returns the shards that are worth asking of another copy. */
-  async #call<P extends Phase>(round: Round<P>, nodeId: string, shards: SearchShard[]): Promise<SearchShard[]> {
+  async #call<P extends Phase>(
+    round: Round<P>,
+    nodeId: string,
+    shards: readonly SearchShard[],
+  ): Promise<SearchShard[]> {
     const { phase, input, context } = round;
     const { clock, replicaRanking } = this.#node;
     const { signal } = this.#options;
@@ -168,7 +177,11 @@ export class Scatter {
   }
 
   /** Gives shards that have run out of copies one chance to get another, if one is plainly on its way. */
-  async #awaitCopies<P extends Phase>(round: Round<P>, shards: SearchShard[], mayWait: boolean): Promise<void> {
+  async #awaitCopies<P extends Phase>(
+    round: Round<P>,
+    shards: readonly SearchShard[],
+    mayWait: boolean,
+  ): Promise<void> {
     const { cluster } = this.#node;
     const { holders, signal } = this.#options;
     const starting = (state: ClusterState): boolean =>
@@ -182,7 +195,8 @@ export class Scatter {
         !starting(state) && moved.every((shard) => this.#untried(shard).length > 0 || !copiesOf(state, shard.id));
       await cluster.waitFor(arrived, { timeout, signal });
       for (const { position } of moved) this.#tried[position] = [];
-      return this.#dispatch(round, shards, false);
+      await this.#dispatch(round, shards, false);
+      return;
     }
     for (const { id, position } of shards) {
       const deleted = !copiesOf(cluster.state, id);

@@ -43,14 +43,16 @@ export function resolveShards(
   const { selection, routing, preference } = scope;
   const remote = selection.expressions.find(namesRemote);
   if (remote !== undefined) throw illegalArgument(`this request cannot search a remote cluster, but names [${remote}]`);
-  const targets = resolveSearch(state, selection, routing, now).sort((a, b) => (a.index.name < b.index.name ? -1 : 1));
-  for (const target of targets) for (const value of target.routing ?? []) traffic?.record(target.index.uuid, value);
-  const shards = targets.flatMap((target) =>
-    shardNumbers(target, query, now)
-      .filter((shard) => preference?.shards?.includes(shard) ?? true)
-      .map((shard) => ({ id: { index: target.index.name, uuid: target.index.uuid, shard }, filters: target.filters })),
-  );
-  return shards.sort((a, b) => a.id.shard - b.id.shard);
+  const shards: ScopedShard[] = [];
+  for (const target of resolveSearch(state, selection, routing, now)) {
+    const { name: index, uuid } = target.index;
+    for (const value of target.routing ?? []) traffic?.record(uuid, value);
+    for (const shard of shardNumbers(target, query, now)) {
+      if (preference?.shards?.includes(shard) ?? true)
+        shards.push({ id: { index, uuid, shard }, filters: target.filters });
+    }
+  }
+  return shards.sort(({ id: a }, { id: b }) => a.shard - b.shard || (a.index < b.index ? -1 : 1));
 }
 
 export function toSearchShards(shards: readonly ScopedShard[], boosts?: ReadonlyMap<string, number>): SearchShard[] {
@@ -108,7 +110,8 @@ function shardNumbers({ index, routing, filters }: SearchTarget, query: Query | 
     return shardsOverlapping(index, required, now);
   }
   if (!routing) return index.shards.map((_, shard) => shard);
-  return [...new Set(routing.flatMap((value) => hashedShards(index, value)))].sort((a, b) => a - b);
+  if (routing.length === 1) return hashedShards(index, routing[0]);
+  return [...new Set(routing.flatMap((value) => hashedShards(index, value)))];
 }
 
 const parsedFilters = new WeakMap<JsonObject, Query>();

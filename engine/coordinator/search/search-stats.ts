@@ -33,6 +33,7 @@ export class SearchStats {
   /** The counters that one phase on one shard adds to. */
   countersFor(shard: ShardId, phase: keyof SearchCounters, groupNames: readonly string[] = []): PhaseCounters[] {
     const stats = this.of(shard);
+    if (groupNames.length === 0) return [stats[phase]];
     const { groups } = stats;
     for (const name of groupNames) if (!groups.has(name) && groups.size < MAX_GROUPS) groups.set(name, zero());
     return [stats[phase], ...groupNames.flatMap((name) => groups.get(name)?.[phase] ?? [])];

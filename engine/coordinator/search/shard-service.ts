@@ -105,8 +105,7 @@ async function runPhase<P extends Phase>(
   if (COUNTED_AS[phase]) logIfSlow(node, phase, input, shards, share);
 
   let next = 0;
-  const { queue, serviceTime } = node.pool.stats().search;
-  return { results: found.map((each) => (each.error ? each : answers[next++])), load: { queue, serviceTime } };
+  return { results: found.map((each) => (each.error ? each : answers[next++])), load: node.pool.searchLoad() };
 }
 
 function logIfSlow(

@@ -12,6 +12,7 @@ const NOT_TYPES = ['aggs', 'aggregations', 'meta'];
 
 /** Reads `aggs` or `aggregations` from a search's body. */
 export function readAggregations(reader: ObjectReader): Aggregations | undefined {
+  if (reader.value('aggs') === undefined && reader.value('aggregations') === undefined) return undefined;
   const aggregations = readLevel(reader, [], { count: 0 });
   return aggregations.collecting.length > 0 ? aggregations : undefined;
 }

@@ -1,10 +1,11 @@
-import { stringifyJson } from '../../base/json.ts';
+import { quoted, stringifyJson } from '../../base/json.ts';
 import { type Explanation, explanationJson } from '../explanation.ts';
 import { highlightStep } from '../highlight/highlight-step.ts';
 import { runQuery } from '../query-phase.ts';
 import type { Rescoring } from '../rescore.ts';
 import type { RankedDocs } from '../result.ts';
 import type { ShardSearch } from '../shard-search.ts';
+import type { ShardView } from '../shard-view.ts';
 import type { FetchContext, FetchStep, HitWriter } from './fetch-step.ts';
 import { fieldsStep } from './fields.ts';
 import { Hit } from './hit.ts';
@@ -44,11 +45,8 @@ export function hitRenderer(context: FetchContext): HitRenderer {
     const writer = step(context);
     if (writer) writers.push(writer);
   }
-  const index = `"_index":${JSON.stringify(searcher.indexLabel)}`;
-  const shard = `"_shard":${JSON.stringify(`[${searcher.shard.index}][${searcher.shard.shard}]`)}`;
-  const head = context.request.explain
-    ? `{${shard},"_node":${JSON.stringify(searcher.shard.nodeId)},${index}`
-    : `{${index}`;
+  const index = `"_index":${quoted(searcher.indexLabel)}`;
+  const head = context.request.explain ? `{${placeMembers(searcher.shard)},${index}` : `{${index}`;
   return ({ docs, scores, sortValues }) =>
     docs.map((doc, rank) => {
       searcher.guard.poll();
@@ -58,6 +56,10 @@ export function hitRenderer(context: FetchContext): HitRenderer {
       for (const write of writers) text += write(hit);
       return `${text}}`;
     });
+}
+
+function placeMembers({ index, shard, nodeId }: ShardView): string {
+  return `"_shard":${quoted(`[${index}][${shard}]`)},"_node":${quoted(nodeId)}`;
 }
 
 /** The milliseconds that a search has for fetching what it has found, even if its time is up. */

@@ -1,3 +1,4 @@
+import { quoted } from '../../base/json.ts';
 import { scoreJson } from '../reduce.ts';
 import type { FetchStep } from './fetch-step.ts';
 import type { Hit } from './hit.ts';
@@ -7,9 +8,9 @@ export const identityStep: FetchStep = ({ request }) => {
   if (request.storedFields === 'none') return (hit) => `${nestedMember(hit)},"_score":${scoreJson(hit.score)}`;
   return (hit) => {
     const { id, routing, values } = hit.stored();
-    let text = `,"_id":${JSON.stringify(id)}${nestedMember(hit)},"_score":${scoreJson(hit.score)}`;
+    let text = `,"_id":${quoted(id)}${nestedMember(hit)},"_score":${scoreJson(hit.score)}`;
     if (hit.doc !== hit.root) return text;
-    if (routing !== undefined) text += `,"_routing":${JSON.stringify(routing)}`;
+    if (routing !== undefined) text += `,"_routing":${quoted(routing)}`;
     const ignored = values.length === 0 ? values : values.filter(({ field }) => field === '_ignored');
     if (ignored.length > 0)
       text += `,"_ignored":${JSON.stringify([...new Set(ignored.map(({ value }) => String(value)))].sort())}`;

@@ -35,7 +35,10 @@ export async function resolveTermsLookups<T>(request: T, getSource: SourceGetter
 
 export function holdsLookup(value: unknown): value is object {
   if (typeof value !== 'object' || value === null) return false;
-  return value instanceof TermsLookup || Object.values(value).some(holdsLookup);
+  if (Array.isArray(value)) return value.some(holdsLookup);
+  if (value instanceof TermsLookup) return true;
+  for (const key in value) if (holdsLookup(value[key as keyof object])) return true;
+  return false;
 }
 
 /** A key may itself hold dots. */

@@ -46,6 +46,10 @@ export class Lane {
     return this.#queue.length;
   }
 
+  get serviceTime(): number {
+    return this.#serviceTime;
+  }
+
   /** How many tasks could start now, or as soon as a worker has. */
   get room(): number {
     return this.#workers.reduce((room, worker) => room - worker.tasks, this.maxWorkers - this.#queue.length);

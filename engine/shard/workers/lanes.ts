@@ -76,6 +76,10 @@ export class Pool implements WorkerPool {
     }
   }
 
+  searchLoad(): ReturnType<WorkerPool['searchLoad']> {
+    return { queue: this.searches.queued, serviceTime: this.searches.serviceTime };
+  }
+
   stats(): ReturnType<WorkerPool['stats']> {
     return { search: this.searches.stats(), write: this.writes.stats(), merge: this.merges.stats() };
   }
@@ -100,7 +104,7 @@ export class Pool implements WorkerPool {
     const views = targets.map(({ snapshot }) => (snapshot as View).retain());
     const started = this.#clock.elapsed();
     try {
-      const shards = targets.map(({ snapshot: _, ...target }, at) => ({ view: views[at].id, ...target }));
+      const shards = targets.map((target, at) => ({ ...target, snapshot: views[at].id }));
       const task: Task<'search'> = { name: 'search', input: { phase, shards }, uses: views, signal };
       let results = shortcut && (await shortcut.attempt(task));
       if (results) this.searches.countCompleted(this.#clock.elapsed() - started);

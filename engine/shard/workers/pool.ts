@@ -64,6 +64,7 @@ export interface WorkerPool {
     targets: readonly PhaseTarget[],
     signal?: AbortSignal,
   ): Promise<Settled<PhaseResults[P]>[]>;
+  searchLoad(): Pick<LaneStats, 'queue' | 'serviceTime'>;
   stats(): { readonly search: LaneStats; readonly write: LaneStats; readonly merge: LaneStats };
   close(): Promise<void>;
 }

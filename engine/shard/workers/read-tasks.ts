@@ -44,12 +44,12 @@ const PHASES: { [P in Phase]: (view: ShardView, target: Target, runtime: SearchR
 
 function search(
   state: WorkerState,
-  { phase, shards }: { readonly phase: Phase; readonly shards: readonly (Target & { readonly view: number })[] },
+  { phase, shards }: { readonly phase: Phase; readonly shards: readonly (Target & { readonly snapshot: number })[] },
 ): Settled<unknown>[] {
   const runtime = { startedAt: state.elapsed(), elapsed: state.elapsed, isCancelled: () => state.isCancelled() };
   return shards.map((target) => {
     try {
-      return { value: PHASES[phase](state.view(target.view), target, runtime) };
+      return { value: PHASES[phase](state.view(target.snapshot), target, runtime) };
     } catch (error) {
       return { error: toErrorRecord(error) };
     }
