@@ -31,7 +31,7 @@ test('a loop over more pages than fit finds most of those that do', () => {
     if (cache.find(key, step % 10) >= 0) hits++;
     else cache.store(key, step % 10, content, PAGE_BYTES);
   }
-  expect(hits).toBeGreaterThan(600);
+  expect(hits).toBeGreaterThan(500);
 });
 
 test('pages that are no longer used make way for those that are', () => {

@@ -15,9 +15,9 @@ const HINTS = 2048;
 /** A page on probation starts as old as if the whole cache had been filled this often since. */
 const PROBATION_ROUNDS = 8;
 /** A page that has gone unused while the cache could have been filled this often makes way for any other. */
-const STALE_ROUNDS = 4;
+const STALE_ROUNDS = 2;
 /** One in this many pages displaces the least recently used of its set, though that is not stale. */
-const ADMISSION = 16;
+const ADMISSION = 4;
 
 // The words of the header.
 const FRAMES_USED = 0;
@@ -161,8 +161,8 @@ export class BlockCache {
       oldest = age;
       victim = slot;
     }
-    const isAdmitted = now % ADMISSION === 0 || oldest > STALE_ROUNDS * WAYS * this.#setCount;
-    return isAdmitted ? victim : first + (WAYS - 1) * SLOT_WORDS;
+    const isStale = oldest > STALE_ROUNDS * WAYS * this.#setCount;
+    return isStale || now % ADMISSION === 0 ? victim : first + (WAYS - 1) * SLOT_WORDS;
   }
 
   /** A file's pages take consecutive sets, which fills the sets evenly. */

@@ -5,9 +5,11 @@ import {
   INTEGERS,
   NUMBERS,
   PICKS,
+  packDocs,
   packIntegers,
   packNumbers,
   pickNumbers,
+  unpackDocs,
   unpackIntegers,
   unpackNumbers,
 } from './kernels.ts';
@@ -35,6 +37,27 @@ test('integers of every width and count survive packing, outliers too', () => {
     for (const count of [1, 3, 8, 9, 127, 128]) {
       const bits = () => (random.chance(0.05) ? Math.min(32, width + random.integer(1, 10)) : width);
       integersRoundTrip(Array.from({ length: count }, () => Math.floor(random.fraction() * 2 ** bits()) | 0));
+    }
+  }
+});
+
+test('documents survive packing, whatever their gaps and outliers', () => {
+  const random = new SeededRandom(2);
+  for (let width = 0; width <= 16; width++) {
+    for (const [count, outlier] of [1, 9, 127, 128].flatMap((count) => [0, 3, 8].map((bits) => [count, bits]))) {
+      let doc = 99;
+      const gap = (index) =>
+        1 + random.integer((2 ** width) >> 1, 2 ** width - 1) * (index % 64 < 8 ? 2 ** outlier : 1);
+      const docs = Array.from({ length: count }, (_, index) => {
+        doc += gap(index);
+        return doc;
+      });
+      expectRoundTrip(
+        INTEGERS,
+        docs,
+        (length) => packDocs(length, 99),
+        (length) => unpackDocs(length, 99),
+      );
     }
   }
 });

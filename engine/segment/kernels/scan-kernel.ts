@@ -15,7 +15,7 @@ interface Exports {
   attach(cache: number, room: number, fences: boolean): void;
   openFile(keyHigh: number, keyLow: number): void;
   lookUp(root: number, rootLength: number, height: number, hasPositions: boolean, length: number): number;
-  begin(docCount: number, normsAddress: number, rejects: boolean): void;
+  begin(termCount: number, docCount: number, normsAddress: number, rejects: boolean): void;
   addTerm(
     address: number,
     length: number,
@@ -83,11 +83,11 @@ export class ScanKernel {
       loadPage: (page: number, target: number, onProbation: number): void => {
         const address = page * PAGE_BYTES;
         const length = Math.min(PAGE_BYTES, Math.max(1, this.#file.length - address));
-        this.#file.copy(address, length, bytes, target, onProbation !== 0);
+        this.#file.copy(address, length, bytes, target >>> 0, onProbation !== 0);
       },
       accepts: (doc: number): number => ((this.#client.accepted as Int32Array)[doc >>> 5] >>> doc) & 1,
       keepAccepted: (address: number, firstDoc: number, docCount: number): void => {
-        const bits = new Int32Array(buffer, address, wordsFor(docCount));
+        const bits = new Int32Array(buffer, address >>> 0, wordsFor(docCount));
         intersectBits(bits, bits.length, this.#client.accepted as Int32Array, firstDoc >>> 5);
       },
       offer: (doc: number, score: number): number => this.#client.offer(doc, score),
@@ -101,12 +101,12 @@ export class ScanKernel {
     const bytes = Buffer.from(buffer);
     this.#bytes = bytes;
     this.exports.attach(CACHE_START, room, process.arch !== 'x64');
-    this.#inverses = new Float32Array(buffer, this.exports.inverses.value, 256);
-    this.#found = new Float64Array(buffer, this.exports.heads.value, 6);
+    this.#inverses = new Float32Array(buffer, this.exports.inverses.value >>> 0, 256);
+    this.#found = new Float64Array(buffer, this.exports.heads.value >>> 0, 6);
     this.#term = new Uint8Array(buffer, this.#found.byteOffset + this.#found.byteLength, MAX_TERM_BYTES);
   }
 
-  /** Not during a scan. */
+  /** The fields of the term's `TermInfo`, until the next call. Not during a scan. */
   lookUp(
     file: PageReader,
     { root, rootLength, height }: DictionaryEntry,

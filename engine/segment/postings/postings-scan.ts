@@ -101,7 +101,7 @@ export class PostingsScan {
     const { exports } = this.#kernel;
     const { docCount, normsAddress, hasFreqs, mappedFrom } = this.#field;
     this.#kernel.begin(this.#file, normInverses, client);
-    exports.begin(docCount, normsAddress, client.accepted !== undefined);
+    exports.begin(terms.length, docCount, normsAddress, client.accepted !== undefined);
     for (const { info, weight, position } of terms) {
       const { address, length, headLength, docFreq } = info;
       exports.addTerm(address, length, headLength, docFreq, hasFreqs, weight, position - terms[0].position);

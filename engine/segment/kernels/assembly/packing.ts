@@ -2,54 +2,26 @@
 //
 //     width | PATCHED?   [patch count]   low bits, little-endian, end to end   (index, next 8 bits) for each patch
 
-import { sumHalfLanes } from './half-lanes';
+import {
+  HALF_LANES,
+  halfLanes,
+  LANES,
+  lanes,
+  MAX_HALF_LANE_WIDTH,
+  MAX_LANE_WIDTH,
+  maskOf,
+  ONE_TO_EIGHT,
+  sumHalfLanes,
+} from './lanes';
 import { ENCODED, INTEGERS } from './regions';
 
 const WIDTH_MASK: u32 = 0x3f;
 const PATCHED: u32 = 0x40;
 const MAX_PATCHES: u32 = 16;
-/** Up to this width, a value lies within four bytes wherever it starts. */
-const MAX_LANE_WIDTH: u32 = 25;
+/** Eight values whose high bits are below this add up to less than 65,535. */
+const SUMMABLE_IN_HALF_LANES: u32 = 4096;
 
 const WIDTH_COUNTS: usize = memory.data(48, 16);
-
-/** Likewise within two bytes. */
-const MAX_HALF_LANE_WIDTH: u32 = 9;
-/** Eight values below this, and the low bits of each, add up to less than 65,535. */
-const SUMMABLE_IN_HALF_LANES: u32 = 4096;
-/** A factor moves each value up to start at this bit of its lane, so that one constant shift serves all widths. */
-const ALIGNED: i32 = 7;
-
-/** For each width and each half of a group of eight values: the bytes that each lane takes, and its factor. */
-const LANES: usize = memory.data(64 * 26, 16);
-/** Likewise for a whole group, in lanes of 16 bits. */
-const HALF_LANES: usize = memory.data(32 * 10, 16);
-for (let width: u32 = 0; width <= MAX_LANE_WIDTH; width++) {
-  for (let value: u32 = 0; value < 8; value++) {
-    const bit = (value >> 2) * ((4 * width) & 7) + (value & 3) * width;
-    const lane = LANES + 64 * width + 32 * (value >> 2) + 4 * (value & 3);
-    store<u32>(lane, 0x03020100 + (bit >> 3) * 0x01010101);
-    store<u32>(lane, u32(1) << (ALIGNED - (bit & 7)), 16);
-    if (width > MAX_HALF_LANE_WIDTH) continue;
-    const halfLane = HALF_LANES + 32 * width + 2 * value;
-    store<u16>(halfLane, 0x0100 + ((value * width) >> 3) * 0x0101);
-    store<u16>(halfLane, u32(1) << (ALIGNED - ((value * width) & 7)), 16);
-  }
-}
-
-function maskOf(width: u32): u32 {
-  return (1 << width) - 1;
-}
-
-/** Eight values, from the bytes that they start in. */
-function halfLanes(group: usize, sources: v128, factors: v128, mask: v128): v128 {
-  return v128.and(i16x8.shr_u(i16x8.mul(i8x16.relaxed_swizzle(v128.load(group), sources), factors), ALIGNED), mask);
-}
-
-/** Likewise four. */
-function lanes(group: usize, sources: v128, factors: v128, mask: v128): v128 {
-  return v128.and(i32x4.shr_u(i32x4.mul(i8x16.relaxed_swizzle(v128.load(group), sources), factors), ALIGNED), mask);
-}
 
 /** Returns the end of the output. */
 export function pack(values: usize, count: u32, output: usize): usize {
@@ -143,8 +115,8 @@ export function unpackPart(input: usize, count: u32, from: u32, to: u32, values:
 }
 
 /**
- * For each value: the sum of `start`, the values up to it, and one for each of them. Returns the end
- * of the input. It may overwrite all of the room for 128 sums.
+ * For each value: the sum of `start`, the values up to it, and one for each of them. Returns the end of the input. It may
+ * overwrite all of the room for 128 sums.
  */
 export function unpackSums(input: usize, count: u32, start: i32, sums: usize): usize {
   const header = u32(load<u8>(input));
@@ -160,9 +132,8 @@ export function unpackSums(input: usize, count: u32, start: i32, sums: usize): u
     const sources = v128.load(HALF_LANES + 32 * width);
     const factors = v128.load(HALF_LANES + 32 * width, 16);
     const mask = i16x8.splat(i16(maskOf(width)));
-    const ones = i16x8.splat(1);
     for (let at = halves, stop = halves + 2 * count, group = low; at < stop; at += 16, group += width) {
-      v128.store(at, i16x8.add(halfLanes(group, sources, factors, mask), ones));
+      v128.store(at, halfLanes(group, sources, factors, mask));
     }
     for (let at = firstPatch; at < end; at += 2) {
       const patched = halves + 2 * u32(load<u8>(at));
@@ -178,7 +149,7 @@ export function unpackSums(input: usize, count: u32, start: i32, sums: usize): u
   }
   let carry = i32x4.splat(start);
   for (let at = halves, stop = halves + 2 * count; at < stop; at += 16, sums += 32) {
-    const eight = sumHalfLanes(v128.load(at));
+    const eight = i16x8.add(sumHalfLanes(v128.load(at)), v128.load(ONE_TO_EIGHT));
     v128.store(sums, i32x4.add(carry, i32x4.extend_low_i16x8_u(eight)));
     const upper = i32x4.add(carry, i32x4.extend_high_i16x8_u(eight));
     v128.store(sums, upper, 16);

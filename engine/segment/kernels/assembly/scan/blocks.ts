@@ -1,14 +1,11 @@
-import { ITEM, MAX_ITEMS } from './lists';
+import { ITEM } from './lists';
 import { touch } from './pages';
 import { LONGEST_BLOCK, Postings } from './postings';
-import { SKIPS_ROOM, Skips, TABLE_ROOM } from './skips';
+import { Skips } from './skips';
 
 const BLOCK_BYTES: u32 = 40;
-/** The part of a term's room that is seldom touched beyond its start: blocks | their bytes | a skip table. */
-const BYTES: u32 = BLOCK_BYTES * (MAX_ITEMS + 8);
-const TABLE: u32 = BYTES + LONGEST_BLOCK * MAX_ITEMS + 256;
-export const FETCHED_ROOM: u32 = TABLE + TABLE_ROOM;
-export const BLOCKS_ROOM: u32 = SKIPS_ROOM;
+/** A batch needs at most one block for each of its items. This is the room for that block and its bytes. */
+export const ROOM_PER_ITEM: u32 = BLOCK_BYTES + LONGEST_BLOCK + 4;
 
 /** A block that has been fetched. */
 @unmanaged
@@ -39,18 +36,20 @@ export class Blocks extends Skips {
   private end: Block;
   /** The batch's candidates up to this one have their blocks. */
   private covered: i32;
-  /** Where the next block's bytes go. */
+  /** Where the first block's bytes go, and the next one's. */
+  private bytes: usize;
   private free: usize;
 
-  openBlocks(postings: Postings, room: usize): void {
-    this.open(postings, room + TABLE);
+  openBlocks(postings: Postings, tableRoom: usize, room: usize, maxItems: u32): void {
+    this.open(postings, tableRoom);
     this.first = changetype<Block>(room);
+    this.bytes = room + BLOCK_BYTES * maxItems;
   }
 
   releaseBlocks(): void {
     this.end = this.first;
     this.covered = -1;
-    this.free = changetype<usize>(this.first) + BYTES;
+    this.free = this.bytes;
   }
 
   /** Fetches the blocks for a list. As far as an earlier list of the batch went, this one must be a part of it. */

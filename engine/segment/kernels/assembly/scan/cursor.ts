@@ -1,13 +1,14 @@
 import { BIT_SET, decodeDocs } from '../documents';
 import { pick, unpack } from '../packing';
-import { BLOCKS_ROOM, Block, Blocks } from './blocks';
+import { Block, Blocks } from './blocks';
 import { findCeilings, freqBoundOf, LAST_EXACT } from './frequency-map';
 import { CANDIDATE, close, FOUND, FREQ, ITEM, starts } from './lists';
 import { BLOCK_SIZE, END, OPEN_END } from './postings';
+import { SKIPS_ROOM } from './skips';
 
 // A cursor's arrays follow its skip table. Each has room to spare at both ends.
 export const ARRAY_BYTES: u32 = 4 * (BLOCK_SIZE + 16);
-const DOCS: u32 = BLOCKS_ROOM + 16;
+const DOCS: u32 = SKIPS_ROOM + 16;
 /** Each less one, as they are stored. */
 const FREQS: u32 = DOCS + ARRAY_BYTES;
 /** For a bit set: how many documents come before each of its 64-bit words. */

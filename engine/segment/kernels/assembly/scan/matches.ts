@@ -4,10 +4,10 @@
 
 import { accepts, spend } from './host';
 import { leastFreqOf } from './impacts';
-import { candidates, close, ITEM, MAX_ITEMS } from './lists';
-import { keepPhrases } from './phrase';
+import { candidates, close, ITEM } from './lists';
+import { isLeftToStarts, keepPhrases } from './phrase';
 import { BLOCK_SIZE, END, Group } from './postings';
-import { docCount, hasRejects, termAt, termCount } from './query';
+import { docCount, hasRejects, maxItems, termAt, termCount } from './query';
 import {
   beginRanking,
   boundAfter,
@@ -18,7 +18,6 @@ import {
   OPTIONAL,
   offerAll,
   PHRASE,
-  REQUIRED,
   rankPhrases,
   rankSums,
   scoreLead,
@@ -35,13 +34,15 @@ let limit = 0;
 export let count = 0;
 /** Batches start small, so that the floor rises early. */
 let batchBytes: u32 = 0;
+/** Where `listBatch` stopped. */
+let listedTo = 0;
 
 /** Counts the accepted matches up to `limit` or a little more, and offers those above the floor, if that is finite. */
 export function scan(scanKind: i32, countLimit: i32, firstFloor: f32): void {
   beginRanking(scanKind, firstFloor);
   limit = countLimit;
   count = 0;
-  batchBytes = firstFloor < 0 || termCount === 1 ? ITEM : ITEM * MAX_ITEMS;
+  batchBytes = firstFloor < 0 || termCount === 1 ? ITEM : ITEM * maxItems;
   const lastDoc = lastPossibleMatch();
   for (let group = termAt(0).postings.firstGroup; group.size > 0 && group.previous < lastDoc; group = group.next) {
     if (floor < Infinity) setBounds(group);
@@ -54,9 +55,9 @@ export function scan(scanKind: i32, countLimit: i32, firstFloor: f32): void {
 }
 
 function lastPossibleMatch(): i32 {
+  if (kind === OPTIONAL || kind === EXCLUDED) return END;
   let last = END;
-  if (kind === REQUIRED || kind === PHRASE)
-    for (let at = 1; at < termCount; at++) last = min(last, termAt(at).postings.lastDoc);
+  for (let at = 1; at < termCount; at++) last = min(last, termAt(at).postings.lastDoc);
   return last;
 }
 
@@ -79,14 +80,11 @@ function isDense(at: i32): bool {
   return termAt(at).postings.docFreq > docCount / DENSE;
 }
 
-/** Where `listBatch` stopped. */
-let listedTo = 0;
-
 /** Lists the lead's documents from the start of a block on, within its group. Returns the end of the list. */
 function listBatch(from: i32, group: Group, skips: bool): usize {
   const lead = termAt(0);
   const rest = boundAfter(0);
-  const enough = candidates + min(batchBytes, ITEM * (MAX_ITEMS - BLOCK_SIZE + 1));
+  const enough = candidates + min(batchBytes, ITEM * (maxItems - BLOCK_SIZE + 1));
   for (let at = 0; at < termCount; at++) termAt(at).releaseBlocks();
   let end = close(candidates);
   let entry = lead.entryOf(from);
@@ -95,20 +93,22 @@ function listBatch(from: i32, group: Group, skips: bool): usize {
     if (leastFreq > 0) end = lead.list(entry, leastFreq, end);
   } while (lead.lastOf(entry++) < group.last && end < enough);
   listedTo = lead.lastOf(entry - 1) + 1;
-  if (termCount > 1) batchBytes = min(2 * u32(end - candidates) + batchBytes, ITEM * MAX_ITEMS);
+  if (termCount > 1) batchBytes = min(2 * u32(end - candidates) + batchBytes, ITEM * maxItems);
   return end;
 }
 
 /** Counts a batch's matches, and ranks them if that is wanted. Returns the document after the batch. */
 function countBatch(from: i32, group: Group): i32 {
   let end = listBatch(from, group, false);
-  for (let at = 1; at < termCount; at++) end = termAt(at).keep(candidates, end, kind !== EXCLUDED);
+  for (let at = 1; at < termCount && !(kind === PHRASE && isLeftToStarts(at)); at++) {
+    end = termAt(at).keep(candidates, end, kind !== EXCLUDED);
+  }
   if (hasRejects) end = dropRejected(end);
   if (kind === PHRASE) end = keepPhrases(end);
   count += i32((end - candidates) / ITEM);
   if (floor < Infinity && kind === PHRASE) offerAll(scoreLead(end));
   else if (floor < Infinity) rankSums(1, scoreLead(end));
-  spend(MAX_ITEMS * termCount);
+  spend(maxItems * termCount);
   return listedTo;
 }
 
@@ -129,7 +129,7 @@ function rankGroup(from: i32, group: Group): void {
     }
     rankBatch(listBatch(from, group, true));
     from = listedTo;
-    spend(MAX_ITEMS * termCount);
+    spend(maxItems * termCount);
   }
 }
 
@@ -148,7 +148,7 @@ function rankBatch(end: usize): void {
     rankSums(1, end);
     return;
   }
-  for (let at = 1; at < termCount; at++) end = keepFrequent(at, end);
+  for (let at = 1; at < termCount && !isLeftToStarts(at); at++) end = keepFrequent(at, end);
   rankPhrases(end);
 }
 

@@ -3,15 +3,25 @@
 
 import { spend } from './host';
 import { CANDIDATE, candidates, close, FOUND, FREQ, ITEM, MAX_ITEMS, POSITION, starts } from './lists';
-import { termAt, termCount } from './query';
+import { docCount, termAt, termCount } from './query';
 
 const STEPS_PER_START = 4;
 
-/** Of candidates that hold all terms, keeps those that hold the phrase, with how often as their FREQ. Returns the new end. */
+/** The positions of the first two terms rule out more, for less, than the absence of a third that most documents have. */
+export function isLeftToStarts(at: i32): bool {
+  return at > 1 && termAt(at).postings.docFreq > docCount / 2;
+}
+
+/**
+ * Keeps the candidates that hold the phrase, with how often as their FREQ, and returns the new end. They must hold each
+ * term that is not left to the starts.
+ */
 export function keepPhrases(end: usize): usize {
   const lead = termAt(0);
   const full = starts + ITEM * MAX_ITEMS;
   let startsEnd = starts;
+  let leastPosition = 0;
+  for (let at = 1; at < termCount; at++) leastPosition = max(leastPosition, -termAt(at).distance);
   lead.approach(candidates, end);
   for (let at = candidates; at < end; ) {
     for (const runEnd = lead.enterRun(at); at < runEnd; at += ITEM) {
@@ -25,7 +35,7 @@ export function keepPhrases(end: usize): usize {
         store<i32>(startsEnd, doc);
         store<i32>(startsEnd, position, POSITION);
         store<usize>(startsEnd, at, CANDIDATE);
-        startsEnd += ITEM;
+        startsEnd += ITEM * u32(position >= leastPosition);
         if (startsEnd === full) startsEnd = countStarts(full);
       } while (++occurrence < to);
     }
@@ -44,7 +54,10 @@ export function keepPhrases(end: usize): usize {
 function countStarts(end: usize): usize {
   close(end);
   spend(STEPS_PER_START * i32((end - starts) / ITEM));
-  for (let at = 1; at < termCount; at++) end = termAt(at).keepFollowed(starts, end, termAt(at).distance);
+  for (let at = 1; at < termCount; at++) {
+    if (isLeftToStarts(at)) end = termAt(at).keep(starts, end, true);
+    end = termAt(at).keepFollowed(starts, end, termAt(at).distance);
+  }
   for (let at = starts; at < end; at += ITEM) {
     const candidate = load<usize>(at, CANDIDATE);
     store<i32>(candidate, load<i32>(candidate, FREQ) + 1, FREQ);

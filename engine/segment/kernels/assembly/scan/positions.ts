@@ -1,4 +1,4 @@
-import { sumHalfLanes } from '../half-lanes';
+import { sumHalfLanes } from '../lanes';
 import { skip, unpackPart, unpackSums } from '../packing';
 import { ARRAY_BYTES, CURSOR_ROOM, Cursor } from './cursor';
 import { spend } from './host';

@@ -9,10 +9,10 @@
 
 import { ceilingOfCode, codeAt, freqBoundOf, UNBOUNDED } from './frequency-map';
 import { spend } from './host';
-import { candidates, close, INVERSE, ITEM, MAX_ITEMS, SUM } from './lists';
+import { candidates, close, INVERSE, ITEM, SUM } from './lists';
 import { bm25, inverseOfNorm, readNorms } from './norms';
 import { read } from './pages';
-import { termAt, termCount, windows } from './query';
+import { maxItems, termAt, termCount, windows } from './query';
 import { floor, kind, OPTIONAL, PHRASE, rankPhrases, rankSums } from './ranking';
 
 const WINDOW_DOCS: i32 = 8192;
@@ -84,7 +84,7 @@ function siftWindow(from: i32, to: i32): void {
       store<f64>(end, 0, SUM);
       if (first + place >= from && place < size) end += ITEM * u32(boundAt(place, inverse) > floor);
     }
-    if (end > candidates + ITEM * (MAX_ITEMS - 32)) end = rank(end);
+    if (end > candidates + ITEM * (maxItems - 32)) end = rank(end);
   }
   rank(end);
 }

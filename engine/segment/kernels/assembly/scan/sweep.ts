@@ -1,14 +1,11 @@
 import { BIT_SET, decodeDocs } from '../documents';
 import { ARRAY_BYTES } from './cursor';
 import { markMap } from './frequency-map';
-import { END, GROUP_BLOCKS, Group, LONGEST_BLOCK, Postings } from './postings';
-import { SKIPS_ROOM, Skips, TABLE_ROOM } from './skips';
+import { END, Group, Postings } from './postings';
+import { SKIPS_ROOM, Skips } from './skips';
 
 const DOCS: u32 = SKIPS_ROOM;
-/** A group's blocks, or a window's part of a frequency map. */
-const BLOCKS: u32 = DOCS + ARRAY_BYTES;
-const TABLE: u32 = BLOCKS + GROUP_BLOCKS * LONGEST_BLOCK + 128;
-export const SWEEP_ROOM: u32 = TABLE + TABLE_ROOM;
+export const SWEEP_ROOM: u32 = DOCS + ARRAY_BYTES;
 
 /** A bit set is written whole, so a window needs room for this many documents on either side. */
 export const MARGIN_DOCS: u32 = 1024;
@@ -16,24 +13,26 @@ export const MARGIN_DOCS: u32 = 1024;
 /** Sets all of a term's documents as bits, in one window after another. A window starts at a multiple of 32. */
 @unmanaged
 export class Sweep extends Skips {
-  /** The group whose blocks are in BLOCKS. */
+  /** Holds the blocks of a group, or a window's part of a frequency map. */
+  private buffer: usize;
   private held: Group;
 
-  openSweep(postings: Postings): void {
-    this.open(postings, this.base + TABLE);
+  openSweep(postings: Postings, tableRoom: usize, buffer: usize): void {
+    this.open(postings, tableRoom);
+    this.buffer = buffer;
     this.held = changetype<Group>(0);
   }
 
   /** Sets bit `doc - first` for each document before `end`. */
   mark(first: i32, end: i32, window: usize): void {
     if (this.postings.map !== 0) {
-      markMap(this.postings.map, first, end, window, this.base + BLOCKS);
+      markMap(this.postings.map, first, end, window, this.buffer);
       return;
     }
     memory.fill(window, 0, (end - first + 7) >> 3);
     const origin = window - (first >> 3);
     for (let entry = this.enter(first); entry >= 0; entry = this.after(entry, end)) {
-      const encoded = this.base + BLOCKS + this.blockEnd(entry - 1);
+      const encoded = this.buffer + this.blockEnd(entry - 1);
       const header = u32(load<u8>(encoded));
       if (header >= BIT_SET) {
         copyBits(encoded + 1, header - BIT_SET, origin + ((this.lastOf(entry - 1) + 1) >> 3));
@@ -52,7 +51,7 @@ export class Sweep extends Skips {
     if (group.size === 0) return -1;
     if (group !== this.held) {
       const length = u32(group.address + group.length - this.blocksAddress);
-      this.postings.readBlocks(this.blocksAddress, length, this.base + BLOCKS);
+      this.postings.readBlocks(this.blocksAddress, length, this.buffer);
       this.held = group;
     }
     return entry;
@@ -70,7 +69,7 @@ export class Sweep extends Skips {
   private list(entry: i32, first: i32): usize {
     const size = this.sizeOf(entry);
     let at = this.base + DOCS;
-    decodeDocs(this.base + BLOCKS + this.blockEnd(entry - 1), size, this.lastOf(entry - 1), at);
+    decodeDocs(this.buffer + this.blockEnd(entry - 1), size, this.lastOf(entry - 1), at);
     store<i32>(at + 4 * size, END);
     while (load<i32>(at) < first) at += 4;
     return at;
