@@ -86,8 +86,22 @@ export function shellServer(url: string, command: string): Server {
   return new Server(url, ['sh', '-c', `exec ${command}`]);
 }
 
+/** The port after it is free too, for the second node of `sherd dev`. */
 async function freePort(): Promise<number> {
-  await using listener = createServer().listen(0, '127.0.0.1');
-  await once(listener, 'listening');
-  return (listener.address() as AddressInfo).port;
+  for (;;) {
+    await using first = createServer().listen(0, '127.0.0.1');
+    await once(first, 'listening');
+    const { port } = first.address() as AddressInfo;
+    if (await isFree(port + 1)) return port;
+  }
+}
+
+async function isFree(port: number): Promise<boolean> {
+  try {
+    await using listener = createServer().listen(port, '127.0.0.1');
+    await once(listener, 'listening');
+    return true;
+  } catch {
+    return false;
+  }
 }

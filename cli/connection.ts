@@ -2,16 +2,13 @@ import { readFileSync } from 'node:fs';
 import { Agent, request } from 'undici';
 import { reasonOf } from '../engine/base/errors.ts';
 import { type JsonValue, parseJson } from '../engine/base/json.ts';
+import { rootCauseOf } from '../engine/base/root-cause.ts';
 import type { ConnectionFlags } from './connection-flags.ts';
 import { passwordIn } from './password.ts';
 
 export interface Response {
   readonly status: number;
   readonly body: Buffer;
-}
-
-interface Refusal {
-  readonly error?: { readonly reason?: string; readonly root_cause?: readonly { readonly reason: string }[] };
 }
 
 /** The REST API of one node. */
@@ -58,8 +55,7 @@ export function refusalOf(response: Response): Error {
 function reasonIn({ body }: Response): string {
   const start = body.toString('utf8', 0, 200);
   try {
-    const { error } = parseJson(body) as Refusal;
-    return (error?.root_cause?.[0] ?? error)?.reason ?? start;
+    return rootCauseOf(parseJson(body)).reason ?? start;
   } catch {
     return start;
   }

@@ -5,7 +5,7 @@ import { deleteIndex, load } from '../loading.ts';
 import { drawQueries } from '../queries.ts';
 import { shuffled } from '../random.ts';
 import { topTen } from '../searches.ts';
-import { percentile, requireAgreement, takeTurns, warm } from '../turns.ts';
+import { percentile, requireAgreement, takeTurns } from '../turns.ts';
 import { ensureLoaded, type Workload } from '../workload.ts';
 import type { Measurement } from './row.ts';
 
@@ -13,6 +13,9 @@ const CLIENTS = 8;
 /** The same pace for every engine, or the one that indexes faster would have less time left to search. */
 const INDEXED_PER_SECOND = 5000;
 const WARMING_BULKS = 16;
+/** The engines are warm once none has beaten its best rate by 3% for this many turns. */
+const STEADY_TURNS = 3;
+const MOST_WARMING_TURNS = 15;
 
 /** In each turn, the clients share out the top 10 of every query. */
 export async function* throughput(workload: Workload): AsyncIterable<Measurement> {
@@ -21,7 +24,7 @@ export async function* throughput(workload: Workload): AsyncIterable<Measurement
   const queries = [...workload.queries, ...(await drawQueries(engines[0], index))];
   const requests = shuffled(queries.filter(({ queryClass }) => queryClass)).map((query) => topTen(index, query));
   await requireAgreement(engines, requests);
-  await warm(engines, requests);
+  await warmTogether(engines, requests);
   yield await measureRate('alone', workload, (engine) => searchAll(engine, requests));
 
   const growing = { ...corpora.dictionary.index, name: `${prefix}-growing` };
@@ -39,7 +42,17 @@ export async function* throughput(workload: Workload): AsyncIterable<Measurement
   for (const engine of engines) await deleteIndex(engine, growing.name);
 }
 
-/** The first turn does not count, since it starts threads that one client alone never needs. */
+/** With all the clients, since they keep threads busy that one client alone never needs. */
+async function warmTogether(engines: readonly Engine[], requests: readonly Request[]): Promise<void> {
+  let best = engines.map(() => 0);
+  for (let turn = 0, steady = 0; steady < STEADY_TURNS && turn < MOST_WARMING_TURNS; turn++) {
+    const rates = await takeTurns(engines, turn, (engine) => searchAll(engine, requests));
+    steady = rates.some((rate, engine) => rate > 1.03 * best[engine]) ? 0 : steady + 1;
+    best = rates.map((rate, engine) => Math.max(rate, best[engine]));
+  }
+}
+
+/** The first turn does not count, since the work may be new to an engine. */
 async function measureRate(
   condition: string,
   { engines, rounds }: Workload,

@@ -1,15 +1,8 @@
 import { Agent, request } from 'undici';
 import { type ErrorType, reasonOf, SherdError } from '../../base/errors.ts';
 import { type JsonObject, type JsonValue, parseJson, stringifyJson } from '../../base/json.ts';
+import { rootCauseOf } from '../../base/root-cause.ts';
 import type { Remote } from '../../cluster/metadata/remotes.ts';
-
-interface Refusal {
-  readonly error?: {
-    readonly type: ErrorType;
-    readonly reason: string;
-    readonly root_cause?: readonly Refusal['error'][];
-  };
-}
 
 /** By the authority that they trust. */
 const agents = new Map<string | undefined, Agent>();
@@ -35,11 +28,10 @@ export async function callRemote(
       const reply = await request(seed + path, options);
       const json = parseJson(await reply.body.bytes());
       if (reply.statusCode === 200) return json;
-      const { error } = json as Refusal;
-      const { type = 'exception', reason = `status ${reply.statusCode}` } = error?.root_cause?.[0] ?? error ?? {};
+      const { type = 'exception', reason = `status ${reply.statusCode}` } = rootCauseOf(json);
       // A 401 would tell the client that its own credentials were wrong.
       const status = reply.statusCode === 401 ? 403 : reply.statusCode;
-      trouble = new SherdError(type, `remote cluster [${name}]: ${reason}`, { status });
+      trouble = new SherdError(type as ErrorType, `remote cluster [${name}]: ${reason}`, { status });
       if (status < 500) break;
     } catch (error) {
       signal?.throwIfAborted();

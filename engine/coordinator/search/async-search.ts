@@ -5,7 +5,7 @@ import { finishSearch, mergeShardResults, type ReplyOptions } from '../../search
 import { defineAction } from '../../transport/transport.ts';
 import { callWhileMember } from '../member-call.ts';
 import type { NodeContext } from '../node-context.ts';
-import { owns, viewedBy } from '../security/key-view.ts';
+import { type OnBehalf, owns, viewedBy } from '../security/key-view.ts';
 import type { Task, TaskDefinition } from '../tasks/task-registry.ts';
 import { decodeHomeId, encodeHomeId } from './home-id.ts';
 import { type Search, search } from './search.ts';
@@ -37,12 +37,8 @@ export interface AsyncStatus {
   readonly reply: ReplyOptions;
 }
 
-interface Sent {
-  readonly viewer: Viewer | undefined;
-}
-
 interface Kept {
-  readonly submission: Submission & Sent;
+  readonly submission: Submission & OnBehalf;
   readonly startTime: number;
   readonly finished: AbortController;
   task?: Task;
@@ -55,9 +51,9 @@ interface Kept {
 /** Results live in the memory of the node that took the search, so their number is bounded. */
 const MAX_KEPT = 1000;
 
-const submitAction = defineAction<Submission & Sent, AsyncStatus>('async-search/submit');
-const getAction = defineAction<AsyncTerms & Sent & { readonly id: string }, AsyncStatus>('async-search/get');
-const deleteAction = defineAction<Sent & { readonly id: string }, void>('async-search/delete');
+const submitAction = defineAction<Submission & OnBehalf, AsyncStatus>('async-search/submit');
+const getAction = defineAction<AsyncTerms & OnBehalf & { readonly id: string }, AsyncStatus>('async-search/get');
+const deleteAction = defineAction<OnBehalf & { readonly id: string }, void>('async-search/delete');
 
 export function submitAsyncSearch(node: NodeContext, submission: Submission): Promise<AsyncStatus> {
   return callWhileMember(node, node.cluster.node.id, submitAction, {
@@ -90,7 +86,7 @@ export function serveAsyncSearches(node: NodeContext): void {
     kept.expiry?.cancel();
     kept.task?.cancel('the async search was deleted or has expired');
   };
-  const watch = async (id: string, { wait, keepAlive, viewer }: AsyncTerms & Sent): Promise<AsyncStatus> => {
+  const watch = async (id: string, { wait, keepAlive, viewer }: AsyncTerms & OnBehalf): Promise<AsyncStatus> => {
     const kept = find(id, viewer);
     if (keepAlive !== undefined) {
       kept.expirationTime = clock.now() + keepAlive;

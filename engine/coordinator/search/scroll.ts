@@ -6,7 +6,7 @@ import type { SearchOutcome } from '../../search/result.ts';
 import { defineAction } from '../../transport/transport.ts';
 import { callWhileMember } from '../member-call.ts';
 import type { NodeContext } from '../node-context.ts';
-import { owns, viewedBy } from '../security/key-view.ts';
+import { type OnBehalf, owns, viewedBy } from '../security/key-view.ts';
 import { contextMissing } from './contexts.ts';
 import { decodeHomeId, encodeHomeId } from './home-id.ts';
 import { closePointInTime, openPointInTime, type PointInTime } from './point-in-time.ts';
@@ -34,18 +34,14 @@ export interface ScrollPage extends SearchResult {
   readonly scrollId: string;
 }
 
-interface Sent {
-  readonly viewer: Viewer | undefined;
-}
-
-const openAction = defineAction<Sent & { readonly search: Search; readonly keepAlive: number }, ScrollPage>(
+const openAction = defineAction<OnBehalf & { readonly search: Search; readonly keepAlive: number }, ScrollPage>(
   'scroll/open',
 );
-const nextAction = defineAction<Sent & { readonly id: string; readonly keepAlive?: number }, SearchResult>(
+const nextAction = defineAction<OnBehalf & { readonly id: string; readonly keepAlive?: number }, SearchResult>(
   'scroll/next',
 );
 /** Answers with the number of shards freed. Without an id, it clears all that the viewer owns. */
-const clearAction = defineAction<Sent & { readonly id?: string }, number>('scroll/clear');
+const clearAction = defineAction<OnBehalf & { readonly id?: string }, number>('scroll/clear');
 
 export function openScroll(
   node: NodeContext,

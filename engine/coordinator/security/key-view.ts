@@ -44,6 +44,11 @@ export function unrestricted<Node extends RoutingContext>(node: Node): Node {
   return cluster ? { ...node, cluster } : node;
 }
 
+/** Part of a call to another node, which acts for the same key. */
+export interface OnBehalf {
+  readonly viewer: Viewer | undefined;
+}
+
 /** Whether the viewer may go on with what `owner` began, such as a scroll. The administrator, who is no viewer, may. */
 export function owns(viewer: Viewer | undefined, owner: Viewer | undefined): boolean {
   return !viewer || viewer.grant.keyId === owner?.grant.keyId;
