@@ -49,7 +49,7 @@ export class Pool implements WorkerPool {
     const shortcut = this.#shortcut;
     shortcut?.begin();
     try {
-      if (targets.length === 1 && shortcut?.isOpenTo(targets[0])) {
+      if (targets.length === 1 && shortcut?.isOpenTo(phase, targets[0])) {
         return await this.#runPhase(phase, targets, signal, shortcut);
       }
       // Idle workers share the targets; a busy node sends them all in one message.

@@ -41,14 +41,14 @@ async function setUp() {
     });
   const pool = new Pool({ spawn, shortcut, cores: 2, clock: node.clock, logger });
 
-  const search = async (body = WINTER) => {
+  const search = async (body = WINTER, phase = 'queryAndFetch') => {
     using snapshot = node.copy.snapshot();
     const request = { request: parseSearchRequest(body), now: 0, shardPosition: 0 };
-    return (await pool.search('queryAndFetch', [{ snapshot, request }]))[0];
+    return (await pool.search(phase, [{ snapshot, request }]))[0];
   };
-  const sentToWorkers = async (count, body) => {
+  const sentToWorkers = async (count, body, phase) => {
     const before = machine.workerTasks;
-    for (let done = 0; done < count; done++) await search(body);
+    for (let done = 0; done < count; done++) await search(body, phase);
     return machine.workerTasks - before;
   };
   return { node, machine, pool, search, sentToWorkers };
@@ -65,6 +65,7 @@ test('searches that come one at a time move to the main thread, and are answered
   expect([await search(), await search(bad)]).toEqual(fromWorker);
   expect(pool.stats().search.completed).toBe(76);
   expect(await sentToWorkers(3, { query: { regexp: { title: 'win.*' } } })).toBe(3);
+  expect(await sentToWorkers(3, {}, 'screen')).toBe(3);
 });
 
 test('searches that overlap go to the workers, as do those that follow them', async () => {

@@ -1,13 +1,16 @@
 import type { Logger } from '../../base/logger.ts';
 import { isPlainSearch } from '../../search/plain-search.ts';
 import type { View } from '../view.ts';
-import type { PhaseTarget } from './pool.ts';
+import type { Phase, PhaseTarget } from './pool.ts';
 import type { TaskOutput, WorkerEvents, WorkerPort } from './protocol.ts';
 import { type Task, WorkerHandle } from './worker-handle.ts';
 
 /** How many searches must have the node to themselves before one takes the shortcut: after an overlap, and a failure. */
 const LONE_SEARCHES_AFTER_OVERLAP = 64;
 const LONE_SEARCHES_AFTER_FAILURE = 16;
+
+/** The other phases bring work that their search request does not show, such as a document to analyse. */
+const SEARCH_PHASES: readonly Phase[] = ['queryAndFetch', 'query', 'fetch', 'canMatch', 'dfs'];
 
 export interface ShortcutOptions {
   /** Gives the means to start a worker on this thread, which fails any task that takes too long. */
@@ -43,8 +46,9 @@ export class Shortcut {
     this.#underWay--;
   }
 
-  isOpenTo({ request, snapshot }: PhaseTarget): boolean {
-    if (this.#loneSearchesDue > 0 || !isPlainSearch(request, (snapshot as View).settings)) return false;
+  isOpenTo(phase: Phase, { request, snapshot }: PhaseTarget): boolean {
+    if (this.#loneSearchesDue > 0 || !SEARCH_PHASES.includes(phase)) return false;
+    if (!isPlainSearch(request, (snapshot as View).settings)) return false;
     this.#loading ??= this.#load();
     return this.#worker !== undefined;
   }
