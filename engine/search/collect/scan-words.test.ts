@@ -17,7 +17,9 @@ const WORDS = Array.from({ length: 24 }, (_, rank) => `w${rank}`);
 const words = (count: number) =>
   Array.from({ length: count }, () => WORDS[Math.min(23, Math.floor(-2 * Math.log(1 - random.fraction())))]).join(' ');
 const lengthOf = (doc: number) => (doc % 997 === 0 ? random.integer(100, 4000) : random.integer(1, 3));
-const documents = Array.from({ length: 68_000 }, (_, doc) => ({ text: words(lengthOf(doc)) }));
+const documents = Array.from({ length: 68_000 }, (_, doc) => ({
+  text: words(lengthOf(doc)) + (doc < 256 && doc % 2 === 1 ? ' early' : ''),
+}));
 
 const disk = new MemoryDisk();
 const shard = testShard({ text: { type: 'text' } }, [documents], { disk, isDeleted: (_, root) => root % 5 === 0 });
@@ -71,6 +73,14 @@ test('and so it does in a merged segment: without norms, without frequencies, an
     segments: [{ reader: SegmentReader.open(disk, '/merged', cache), live: undefined }],
   }));
   expectAgreement(fc.oneof(queriesOf('bare', 3), queriesOf('docs', 3, false), queriesOf('far', 3)), [views]);
+});
+
+test('a term whose only block is a bit set is counted in the first window alone', () => {
+  for (const word of WORDS) {
+    const body = { query: { match: { text: `early ${word}` } }, size: 0, track_total_hits: true };
+    const [ours, theirs] = bothCaches().map((cache) => run(through(cache, live), body).total);
+    expect(ours).toBe(theirs);
+  }
 });
 
 const PHRASE = { query: { match_phrase: { text: 'w0 w1' } }, track_total_hits: true };

@@ -56,11 +56,14 @@ export function setProbation(isOn: bool): void {
 export function enter(page: u32): usize {
   const hint = hintOf(page);
   let slot = load<usize>(hint);
-  if (slot === 0 || !inline.always(claim(slot, page))) {
+  while (slot === 0 || !inline.always(claim(slot, page))) {
     slot = search(page);
     if (slot === 0) return fresh;
+    const frame = frames + ((load<u32>(slot, FRAME) - 1) << PAGE_SHIFT);
+    // A slot that is being filled for the first time may not show its frame yet, and a hint lasts.
+    if (!isIntact()) slot = 0;
     store<usize>(hint, slot);
-    store<usize>(hint, frames + ((load<u32>(slot, FRAME) - 1) << PAGE_SHIFT), HINT_FRAME);
+    store<usize>(hint, select<usize>(frame, 0, slot), HINT_FRAME);
   }
   const now = load<u32>(cache, CLOCK);
   if (load<u32>(slot, LAST_USE) !== now) store<u32>(slot, now, LAST_USE);

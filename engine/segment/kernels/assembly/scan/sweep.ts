@@ -1,7 +1,7 @@
 import { BIT_SET, decodeDocs } from '../documents';
 import { ARRAY_BYTES } from './cursor';
 import { markMap } from './frequency-map';
-import { END, Group, Postings } from './postings';
+import { END, Group, OPEN_END, Postings } from './postings';
 import { SKIPS_ROOM, Skips } from './skips';
 
 const DOCS: u32 = SKIPS_ROOM;
@@ -34,7 +34,8 @@ export class Sweep extends Skips {
     for (let entry = this.enter(first); entry >= 0; entry = this.after(entry, end)) {
       const encoded = this.buffer + this.blockEnd(entry - 1);
       const header = u32(load<u8>(encoded));
-      if (header >= BIT_SET) {
+      // Without a table, a block may have ended long before the window.
+      if (header >= BIT_SET && this.lastOf(entry) !== OPEN_END) {
         copyBits(encoded + 1, header - BIT_SET, origin + ((this.lastOf(entry - 1) + 1) >> 3));
         continue;
       }

@@ -17,6 +17,7 @@ export function countByWindows(needsAll: bool, limit: i32): i32 {
     const bytes = usize(((size + 127) >> 7) << 4);
     for (let at = 0; at < termCount; at++) {
       const window = at === 0 ? bits : others;
+      // The last window is counted beyond its last document.
       v128.store(window + bytes - 16, i32x4.splat(0));
       sweepAt(at).mark(first, first + size, window);
       if (at > 0 && needsAll) intersect(bits, others, bytes);
