@@ -112,6 +112,11 @@ test.each(['top_terms_3', 'scoring_boolean'])(
   },
 );
 
+test('bool_prefix takes a number as a whole value', async () => {
+  expect(await sherd.ids('found', { query: { multi_match: { query: '7', type: 'bool_prefix' } } })).toEqual(['3']);
+  expect(await sherd.ids('found', { query: { match_bool_prefix: { n: '7' } } })).toEqual(['3']);
+});
+
 const ALL = { match_all: {} };
 const named = (_name, query = { exists: { field: 'tag' } }) => ({ constant_score: { filter: query, _name } });
 const namesOfFirst = async (body) => (await search(body)).hits.hits[0].matched_queries?.toSorted() ?? [];

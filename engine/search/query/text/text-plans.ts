@@ -10,7 +10,7 @@ import { type Leaves, type Operator, phrasePlan, wordsPlan } from './token-plans
 
 /** Plans for a text that is analysed. They are `undefined` where analysis leaves no token. */
 
-/** `bool_prefix` takes the last word for a prefix only if the text ends with it; `prefix` always does. */
+/** `bool_prefix` takes the last word for a prefix only if it is analysed and ends the text; `prefix` always does. */
 export type TextMode = 'words' | 'prefix' | 'bool_prefix' | 'phrase' | 'phrase_prefix';
 
 export interface TextOptions extends LeafOptions {
@@ -87,10 +87,12 @@ function analysedPlan(field: FieldType, leaves: Leaves, mode: TextMode, search: 
   const { text, options } = search;
   const { operator = 'or', synonymPhrases = true, slop = 0 } = options;
   const whole = { term: text, type: 'word', position: 0, start: 0, end: text.length };
-  const tokens = analyzerFor(field, mode, search)?.tokens(text) ?? [whole];
+  const analyzer = analyzerFor(field, mode, search);
+  const tokens = analyzer?.tokens(text) ?? [whole];
   if (tokens.length === 0) return undefined;
   if (mode === 'phrase' || mode === 'phrase_prefix') return phrasePlan(tokens, leaves, slop, mode === 'phrase_prefix');
-  const endsInPrefix = mode === 'prefix' || (mode === 'bool_prefix' && tokens.at(-1)?.end === text.length);
+  const endsInPrefix =
+    mode === 'prefix' || (mode === 'bool_prefix' && analyzer !== undefined && tokens.at(-1)?.end === text.length);
   const plan = wordsPlan(tokens, leaves, { operator, synonymPhrases, endsInPrefix });
   return withMinimumShouldMatch(plan, options.minimumShouldMatch);
 }
