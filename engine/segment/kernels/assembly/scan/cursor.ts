@@ -46,16 +46,20 @@ export class Cursor extends Blocks {
 
   /** Keeps the items whose documents hold the term, or else those whose documents lack it. Returns the new end. */
   keep(list: usize, end: usize, holding: bool): usize {
+    if (this.postings.map === 0) return this.keepByBlocks(list, end, holding);
+    findCeilings(this.postings.map, list, end);
+    let kept = list;
+    for (let at = list; at < end; at += ITEM) {
+      v128.store(kept, v128.load(at));
+      kept += ITEM * (u32(load<u32>(at, FOUND) !== 0) ^ u32(!holding));
+    }
+    return close(kept);
+  }
+
+  /** Likewise, without the term's map. */
+  keepByBlocks(list: usize, end: usize, holding: bool): usize {
     const flip = u32(!holding);
     let kept = list;
-    if (this.postings.map !== 0) {
-      findCeilings(this.postings.map, list, end);
-      for (let at = list; at < end; at += ITEM) {
-        v128.store(kept, v128.load(at));
-        kept += ITEM * (u32(load<u32>(at, FOUND) !== 0) ^ flip);
-      }
-      return close(kept);
-    }
     this.rewind(list, end);
     for (let at = list; at < end; ) {
       let doc = load<i32>(at);

@@ -5,7 +5,7 @@
 import { accepts, spend } from './host';
 import { leastFreqOf } from './impacts';
 import { candidates, close, ITEM } from './lists';
-import { isLeftToStarts, keepPhrases } from './phrase';
+import { isLeftToStarts, keepHolders, keepPhrases } from './phrase';
 import { BLOCK_SIZE, END, Group } from './postings';
 import { docCount, hasRejects, maxItems, termAt, termCount } from './query';
 import {
@@ -100,9 +100,8 @@ function listBatch(from: i32, group: Group, skips: bool): usize {
 /** Counts a batch's matches, and ranks them if that is wanted. Returns the document after the batch. */
 function countBatch(from: i32, group: Group): i32 {
   let end = listBatch(from, group, false);
-  for (let at = 1; at < termCount && !(kind === PHRASE && isLeftToStarts(at)); at++) {
-    end = termAt(at).keep(candidates, end, kind !== EXCLUDED);
-  }
+  if (kind === PHRASE) end = keepHolders(end);
+  else for (let at = 1; at < termCount; at++) end = termAt(at).keep(candidates, end, kind !== EXCLUDED);
   if (hasRejects) end = dropRejected(end);
   if (kind === PHRASE) end = keepPhrases(end);
   count += i32((end - candidates) / ITEM);

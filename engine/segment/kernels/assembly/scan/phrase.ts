@@ -9,7 +9,16 @@ const STEPS_PER_START = 4;
 
 /** The positions of the first two terms rule out more, for less, than the absence of a third that most documents have. */
 export function isLeftToStarts(at: i32): bool {
-  return at > 1 && termAt(at).postings.docFreq > docCount / 2;
+  return at > 1 && isInMost(at);
+}
+
+/** Readies candidates for `keepPhrases`. Returns the new end. */
+export function keepHolders(end: usize): usize {
+  for (let at = 1; at < termCount && !isLeftToStarts(at); at++) {
+    // A map would spare few of such a term's blocks, which its positions need in any case.
+    end = isInMost(at) ? termAt(at).keepByBlocks(candidates, end, true) : termAt(at).keep(candidates, end, true);
+  }
+  return end;
 }
 
 /**
@@ -63,4 +72,8 @@ function countStarts(end: usize): usize {
     store<i32>(candidate, load<i32>(candidate, FREQ) + 1, FREQ);
   }
   return starts;
+}
+
+function isInMost(at: i32): bool {
+  return termAt(at).postings.docFreq > docCount / 2;
 }
