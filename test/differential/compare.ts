@@ -14,15 +14,20 @@ export function isFailure({ status, body }: Reply): boolean {
  */
 export function withoutShortcuts(request) {
   const body = { ...request.body };
-  if (body.sort) body.track_total_hits = true;
+  if (body.sort || countsOnly(body.size, body.track_total_hits)) body.track_total_hits = true;
   // With a post filter, it does not take the total from the index's statistics.
   if (body.sort || /exists|:\*/.test(JSON.stringify(body.query))) body.post_filter ??= { match_all: {} };
   return { ...request, body };
 }
 
+/** Asked for no hits, and only then, OpenSearch may call a total that equals the limit a lower bound. */
+function countsOnly(size, limit): boolean {
+  return size === 0 && typeof limit === 'number';
+}
+
 /** What the peer's total would have been, had it been asked as Sherd was. */
-function expectedTotal({ sort, track_total_hits: limit }, total) {
-  if (!sort || limit === undefined || limit === true) return total;
+function expectedTotal({ sort, size, track_total_hits: limit }, total) {
+  if (!(sort || countsOnly(size, limit)) || limit === undefined || limit === true) return total;
   return limit === false ? undefined : total.value > limit ? { value: limit, relation: 'gte' } : total;
 }
 

@@ -117,6 +117,11 @@ test('bool_prefix takes a number as a whole value', async () => {
   expect(await sherd.ids('found', { query: { match_bool_prefix: { n: '7' } } })).toEqual(['3']);
 });
 
+test.each([0, 10])('a total that equals track_total_hits is exact, with a size of %d', async (size) => {
+  const { hits } = await search({ query: { ids: { values: ['1', '2'] } }, size, track_total_hits: 2 });
+  expect(hits.total).toEqual({ value: 2, relation: 'eq' });
+});
+
 const ALL = { match_all: {} };
 const named = (_name, query = { exists: { field: 'tag' } }) => ({ constant_score: { filter: query, _name } });
 const namesOfFirst = async (body) => (await search(body)).hits.hits[0].matched_queries?.toSorted() ?? [];
