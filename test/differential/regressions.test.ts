@@ -122,6 +122,15 @@ test.each([0, 10])('a total that equals track_total_hits is exact, with a size o
   expect(hits.total).toEqual({ value: 2, relation: 'eq' });
 });
 
+test('a composite of one descending date source starts with the latest bucket', async () => {
+  await sherd.load('days', [{ when: '2024-03-01' }, { when: '2024-03-02' }, { when: '2024-03-03' }]);
+  const day = { date_histogram: { field: 'when', fixed_interval: '1d', order: 'desc' } };
+  const { aggregations } = await sherd.post('/days/_search', {
+    aggs: { days: { composite: { size: 1, sources: [{ day }] } } },
+  });
+  expect(aggregations.days.buckets).toEqual([{ key: { day: Date.UTC(2024, 2, 3) }, doc_count: 1 }]);
+});
+
 const ALL = { match_all: {} };
 const named = (_name, query = { exists: { field: 'tag' } }) => ({ constant_score: { filter: query, _name } });
 const namesOfFirst = async (body) => (await search(body)).hits.hits[0].matched_queries?.toSorted() ?? [];

@@ -142,7 +142,10 @@ function composite(dice: Dice, schema: Schema): object {
     sources: [group, { n: { terms: { field: SERIAL } } }],
     after: { g: 'green', n: dice.integer(0, 99) },
   };
-  return { size: dice.option(3, 100), ...(dice.chance(0.3) ? paged : { sources: dice.several(1, 3, source) }) };
+  const sources = dice.several(1, 3, source);
+  // OpenSearch's shortcut for a lone date source keeps the earliest buckets, whatever the order.
+  if (sources.length === 1) delete sources[0].s0.date_histogram?.order;
+  return { size: dice.option(3, 100), ...(dice.chance(0.3) ? paged : { sources }) };
 }
 
 /** These read the metric `m` of each bucket. */
