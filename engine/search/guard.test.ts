@@ -1,6 +1,7 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { parseSearchRequest } from './parse/search-request.ts';
 import { fetchPhase, queryAndFetchPhase, queryPhase } from './phases.ts';
+import { QueryContext } from './query-context.ts';
 import { finishSearch, mergeShardResults } from './reduce.ts';
 import { shardRequest, testShard } from './testing/test-shard.ts';
 
@@ -121,4 +122,16 @@ describe('a long fetch', () => {
   it('can be cancelled', () => {
     expect(() => queryAndFetchPhase(shard, parsed({}), ticking(200))).toThrow('task cancelled');
   });
+});
+
+it('the time limit covers the expansion of a query, however its hits are ranked', () => {
+  const should = Array.from({ length: 1000 }, (_, at) => ({ fuzzy: { text: { value: `one${at}`, fuzziness: 2 } } }));
+  for (const ranking of [{}, { sort: ['_doc'] }, { size: 0 }]) {
+    const expansions = vi.spyOn(QueryContext.prototype, 'expandTerms');
+    const runtime = { elapsed: () => expansions.mock.calls.length, isCancelled: () => false };
+    const request = parseSearchRequest({ query: { bool: { should } }, timeout: '5ms', ...ranking });
+    expect(queryPhase(shard, shardRequest(request), runtime).timedOut).toBe(true);
+    expect(expansions.mock.calls.length).toBeLessThan(should.length);
+    expansions.mockRestore();
+  }
 });

@@ -4,7 +4,7 @@ import { collectorFor } from './collect/collector-for.ts';
 import { Tally, visitMatches } from './collect/matches.ts';
 import { countAndRank, rankAfresh, wholeOf } from './collect/rank.ts';
 import { checkSearch } from './limits.ts';
-import { ALL, bool, matchesDependOnScoring, type Plan } from './plan.ts';
+import { ALL, bool, matchesDependOnScoring, NONE, type Plan } from './plan.ts';
 import { Profiler } from './profile.ts';
 import { describePlan } from './query/describe-plan.ts';
 import { DEFAULT_RESCORE_WINDOW, type Rescoring, rescore } from './rescore.ts';
@@ -26,13 +26,18 @@ export function runQuery(search: ShardSearch, rescorings?: Rescoring[]): ShardQu
   const wanted = request.size === 0 ? 0 : request.from + request.size;
   const windows = wanted === 0 ? [] : (request.rescore ?? []).map((each) => each.windowSize ?? DEFAULT_RESCORE_WINDOW);
   const capacity = Math.max(wanted, ...windows);
-  const collector = collectorFor(searcher, request, sortKeys, capacity, search.shardRequest.after, search.plan);
+  guard.limitTo(request.timeout ?? DEFAULT_SEARCH_TIMEOUT.get(searcher.clusterSettings));
+  // Compiling a query expands its fuzzy terms, which may itself use the time up.
+  let plan = NONE;
+  guard.whileTimeLasts(() => {
+    plan = search.plan;
+  });
+  const collector = collectorFor(searcher, request, sortKeys, capacity, search.shardRequest.after, plan);
   const profiler = request.profile ? new Profiler(searcher) : undefined;
   if (collector) profiler?.watch(collector);
   const tally = new Tally(request.trackTotalHits);
   // A scroll aggregates and suggests with its first page only, and a run to explain rescoring not at all.
   const aggregates = !search.shardRequest.after && !rescorings;
-  guard.limitTo(request.timeout ?? DEFAULT_SEARCH_TIMEOUT.get(searcher.clusterSettings));
   const aggregator =
     aggregates && request.aggregations ? ShardAggregator.open(request.aggregations, search, profiler) : undefined;
   let end: number | undefined;
@@ -40,7 +45,7 @@ export function runQuery(search: ShardSearch, rescorings?: Rescoring[]): ShardQu
   let terminatedEarly = false;
 
   guard.whileTimeLasts(() => {
-    const matches = withMinScore(search.plan, request.minScore);
+    const matches = withMinScore(plan, request.minScore);
     const hits = search.postFilter ? bool({ must: [matches], filter: [withBoostsKept(search.postFilter)] }) : matches;
     const ranksByScore = collector?.needsScores ?? false;
     // Hits and aggregations take a pass each, and have to see the same matches.
