@@ -1,5 +1,3 @@
-import { subscribe } from 'node:diagnostics_channel';
-import type { IncomingMessage, ServerResponse } from 'node:http';
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
 import { clusterHealth, HEALTH_STATUSES } from '../../cluster/health.ts';
 import type { CopyFigures } from '../../coordinator/admin/copy-survey.ts';
@@ -7,6 +5,7 @@ import { localNodeFigures } from '../../coordinator/admin/node-figures.ts';
 import type { NodeContext } from '../../coordinator/node-context.ts';
 import type { ShardStats } from '../../shard/copy.ts';
 import type { LaneStats } from '../../shard/workers/pool.ts';
+import { type AnsweredRequest, answeredRequests } from '../http/wire/exchange.ts';
 
 type Figure<Of> = readonly [name: string, help: string, value: (of: Of) => number];
 type OpenCopy = CopyFigures & { readonly stats: ShardStats };
@@ -82,10 +81,9 @@ function timeRequests(): void {
     buckets: [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 2.5, 10],
     registers: [standing],
   });
-  subscribe('http.server.request.start', (message) => {
-    const { request, response } = message as { request: IncomingMessage; response: ServerResponse };
-    const api = /\/(_[a-z]+)(?=[/?]|$)/.exec(request.url?.replace(/^\/_all\//, '/') ?? '')?.[1] ?? '';
-    const stop = durations.startTimer({ api: APIS.includes(api) ? api.slice(1) : 'other' });
-    response.once('finish', () => stop({ status: response.statusCode }));
+  answeredRequests.subscribe((message) => {
+    const { url, status, milliseconds } = message as AnsweredRequest;
+    const api = /\/(_[a-z]+)(?=[/?]|$)/.exec(url.replace(/^\/_all\//, '/'))?.[1] ?? '';
+    durations.observe({ api: APIS.includes(api) ? api.slice(1) : 'other', status }, milliseconds / 1000);
   });
 }

@@ -1,3 +1,4 @@
+import { channel } from 'node:diagnostics_channel';
 import { illegalArgument, SherdError } from '../../../base/errors.ts';
 import { BodyDecoder, type BodySink } from './body-decoder.ts';
 import type { RequestHead } from './request-head.ts';
@@ -9,6 +10,15 @@ export interface Line {
   respond(exchange: Exchange, response: Response): void;
 }
 
+export interface AnsweredRequest {
+  readonly url: string;
+  readonly status: number;
+  readonly milliseconds: number;
+}
+
+/** Tells of each `AnsweredRequest`. No request is timed while it has no subscriber. */
+export const answeredRequests = channel('sherd.http.answered');
+
 const discard = (): void => {};
 
 /** One request, from when its head has been read, and its reply. */
@@ -17,6 +27,7 @@ export class Exchange {
   isAnswered = false;
   readonly #line: Line;
   readonly #body: BodyDecoder;
+  readonly #startedAt = answeredRequests.hasSubscribers ? performance.now() : undefined;
   #sink: BodySink | undefined;
   #received: Pick<PromiseWithResolvers<void>, 'resolve' | 'reject'> | undefined;
   #hangUp: AbortController | undefined;
@@ -63,7 +74,11 @@ export class Exchange {
   }
 
   respond(response: Response): void {
-    if (!this.#isAbandoned) this.#line.respond(this, response);
+    if (this.#isAbandoned) return;
+    this.#line.respond(this, response);
+    if (this.#startedAt === undefined) return;
+    const milliseconds = performance.now() - this.#startedAt;
+    answeredRequests.publish({ url: this.head.url, status: response.status, milliseconds } satisfies AnsweredRequest);
   }
 
   /** For the connection. Returns how many of the bytes were this request's; none until somebody wants its body. */
